@@ -1,0 +1,59 @@
+# Each target sets up the environment that it needs, inside this folder.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTRUCTOR := .venv-instructor/bin
+BENCH := .venv-bench/bin
+CHAPTERS ?= $(wildcard chapters/*.ipynb)
+export PYTHONUTF8 := 1
+
+.PHONY: book lab test lint refresh coursework grade bench clean
+
+book: .venv/.book
+	$(BIN)/jupyter-book build .
+
+lab: .venv/.book
+	$(BIN)/jupyter lab chapters/intro.ipynb --ServerApp.root_dir=.
+
+test: .venv/.dev .venv-instructor/.ready
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --nbval -n 2 --dist loadfile --ignore tests/coursework
+	$(INSTRUCTOR)/python -m pytest -n 2 tests/coursework
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+refresh: .venv/.book
+	$(BIN)/python tools/refresh.py $(CHAPTERS)
+
+coursework: .venv-instructor/.ready
+	$(INSTRUCTOR)/python -m coursework release
+
+grade: .venv-instructor/.ready
+	$(INSTRUCTOR)/python -m coursework grade "$$SUBMISSIONS"
+
+bench: .venv-bench/.ready
+	$(BENCH)/python -m benchmarks
+
+clean:
+	rm -rf _build
+
+# $(call install,environment,requirements file)
+define install
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hhsis needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(1)/bin/pip || $(PYTHON) -m venv $(1)
+	$(1)/bin/python -m pip install --quiet -r $(2)
+	touch $@
+endef
+
+.venv/.book: requirements.txt pyproject.toml
+	$(call install,.venv,requirements.txt)
+
+.venv/.dev: requirements-dev.txt .venv/.book
+	$(call install,.venv,requirements-dev.txt)
+
+.venv-instructor/.ready: coursework/requirements.txt pyproject.toml
+	$(call install,.venv-instructor,coursework/requirements.txt)
+
+.venv-bench/.ready: benchmarks/requirements.txt pyproject.toml
+	$(call install,.venv-bench,benchmarks/requirements.txt)

@@ -1,0 +1,14 @@
+"""Settings shared by the unit tests, the doctests and nbval."""
+
+from hypothesis import settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=50, database=None
+)
+settings.load_profile("seeded")
+
+
+def pytest_collectstart(collector):
+    """Compare the plain-text twin of a figure or table, which is what is stored."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)

@@ -1,0 +1,10 @@
+"""SIS epidemics in populations made of households.
+
+>>> from hhsis import Model, scf
+>>> round(scf.steady_state(Model(n=3, w=0.2, b=1.0)).f, 3)
+0.262
+"""
+
+from hhsis.model import Model, SteadyState
+
+__all__ = ["Model", "SteadyState"]
