@@ -1,0 +1,64 @@
+"""Run notebooks and store the text outputs that nbval compares.
+
+    python tools/refresh.py chapters/01-discrete-time.ipynb ...
+
+Pictures and widget state are left out: the build draws them afresh.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def tidy(cell: NotebookNode) -> None:
+    """Keep a code cell's text outputs, and fold it in JupyterLab as in the book."""
+    for output in cell.outputs:
+        if "data" in output:
+            output.data = {"text/plain": output.data.get("text/plain", "")}
+            output.metadata = {}
+    tags = cell.metadata.get("tags", [])
+    cell.metadata = {"tags": tags} if tags else {}
+    if "solution" in tags:
+        cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
+        cell.metadata["collapsed"] = True
+    elif {"hide-input", "remove-input"} & set(tags):
+        cell.metadata["jupyter"] = {"source_hidden": True}
+
+
+def refresh(path: Path) -> None:
+    """Rewrite one notebook. If a cell fails, the file is left as it was."""
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        timeout=600,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
+    ).execute()
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            tidy(cell)
+    nbformat.write(notebook, path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="+", type=Path)
+    for path in parser.parse_args().notebooks:
+        start = time.perf_counter()
+        refresh(path)
+        print(f"{path}: {time.perf_counter() - start:.1f} s")
+
+
+if __name__ == "__main__":
+    main()
