@@ -1,0 +1,183 @@
+"""Read a survey's table from a text file, as people and spreadsheets save it."""
+
+import codecs
+import csv
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from hhsis._counts import COLUMNS, Counts, Row, tally
+
+_DELIMITERS = ",;\t| "
+_NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx, .ods and .numbers; .xls
+_TOTAL = re.compile(r"(grand|sub)?totals?|sum")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.'’\s])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
+
+
+def read_counts(path: str | os.PathLike[str]) -> Counts:
+    """Read a table with the columns ``size``, ``infected`` and ``households``.
+
+    A row says how many households of that size had that many people infected. The
+    result maps each size n to its counts for 0, ..., n infected, so this file::
+
+        size,infected,households
+        2,0,69
+        2,1,48
+        2,2,29
+
+    gives ``{2: [69, 48, 29]}``. Rows with the same size and number infected are
+    added together, and a combination with no row counts as zero.
+
+    The file may be in UTF-8, UTF-16 or Windows-1252, with commas, semicolons, tabs
+    or spaces between cells. Headers may be in any case and order. Other columns,
+    empty rows, a title above the table and notes below it are ignored. A row marked
+    "Total" is checked against the rows above. Anything else that is not a count
+    raises a ``ValueError`` naming its row, with the file's first line as row 1.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not {path!r}")
+    file = Path(path).expanduser()
+    lines = re.split(r"\r*\n|\r", _decode(file.read_bytes(), file.name))
+    try:
+        counts = tally(_rows(lines, file.name))
+    except csv.Error as error:
+        raise ValueError(f"{file.name} cannot be read as a table: {error}") from None
+    if not counts:
+        raise ValueError(f"{file.name} has no households below its header")
+    return counts
+
+
+def _decode(data: bytes, name: str) -> str:
+    if data.startswith(_NOT_TEXT):
+        raise ValueError(
+            f"{name} is a workbook or an archive, not a text table: "
+            "open it in your spreadsheet program and save it as CSV"
+        )
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data.count(0) > len(data) / 8:  # UTF-16 pads each Latin letter with a zero
+        first = data[::2].count(0) > data[1::2].count(0)
+        encoding = "utf-16-be" if first else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Headers and digits are the same in every code page, so a wrong guess can
+        # garble only the columns that are ignored.
+        text = data.decode("cp1252", errors="replace")
+    return re.sub("[\ufeff\u200b\x1a]", "", text)
+
+
+def _word(cell: str) -> str:
+    """A cell without case, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", cell).casefold()
+
+
+def _header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
+    """The header's row number, its delimiter, and its cells as words."""
+    closest, lacking = "", list(COLUMNS)
+    for number, line in enumerate(lines, start=1):
+        for delimiter in _DELIMITERS:
+            words = [_word(cell) for cell in next(_split([line], delimiter))]
+            if delimiter == " ":
+                words = [word for word in words if word]
+                if len(words) != len(COLUMNS):  # the words of a title
+                    continue
+            missing = [column for column in COLUMNS if column not in words]
+            if not missing:
+                for column in COLUMNS:
+                    if words.count(column) > 1:
+                        raise ValueError(
+                            f"{name}, row {number}: two columns are named {column}"
+                        )
+                return number, delimiter, words
+            if len(missing) < len(lacking):
+                closest, lacking = f"row {number} ({line.strip()[:80]!r})", missing
+    found = f"{closest} lacks {' and '.join(lacking)}" if closest else "no row does"
+    raise ValueError(
+        f"{name} needs a header that names the columns size, infected and "
+        f"households, but {found}"
+    )
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    ended = (f"{line.strip() if delimiter == ' ' else line}\n" for line in lines)
+    for cells in csv.reader(ended, delimiter=delimiter, skipinitialspace=True):
+        yield [cell.strip() for cell in cells]
+
+
+def _rows(lines: list[str], name: str) -> Iterator[Row]:
+    """The rows of counts below the header."""
+    start, delimiter, header = _header(lines, name)
+    places = [header.index(column) for column in COLUMNS]
+    total = subtotal = 0.0
+    for number, cells in enumerate(_split(lines[start:], delimiter), start + 1):
+        where = f"{name}, row {number}"
+        texts = [cells[j] if j < len(cells) else "" for j in places]
+        if any(re.search(r"\n.*\d\s*[,;\t|]\s*\d", cell) for cell in cells):
+            raise ValueError(f"{where}: a quotation mark is opened and not closed")
+        if not any(texts) or tuple(map(_word, texts)) == COLUMNS:
+            continue
+        if any(_TOTAL.fullmatch(_word(cell)) for cell in cells):
+            stated = texts[2] and _number(texts[2], f"{where}: the total", delimiter)
+            if stated not in ("", total, subtotal):
+                raise ValueError(
+                    f"{where}: the total is {texts[2]}, but the rows above it hold "
+                    f"{total:.0f} households"
+                )
+            subtotal = 0.0
+        elif not _is_note(cells, texts):
+            _check_width(cells, len(header), places[2], where)
+            size, infected, households = (
+                _number(text, f"{where}: {column}", delimiter)
+                for text, column in zip(texts, COLUMNS)
+            )
+            yield where, size, infected, households
+            total, subtotal = total + households, subtotal + households
+
+
+def _is_note(cells: list[str], texts: list[str]) -> bool:
+    """Is this a remark, such as a source or a comment, and not a row of counts?"""
+    if any(_NUMBER.fullmatch(text) for text in texts):
+        return False
+    sentence = re.match(r"\W*[^\W\d].*\s", cells[0]) and not all(texts)
+    return bool(sentence) or cells[0].startswith("# ")
+
+
+def _check_width(cells: list[str], width: int, count: int, where: str) -> None:
+    """Refuse a row that a stray delimiter has shifted, as in an unquoted 1,200."""
+    if len(cells) > width and (
+        any(cells[width:]) or re.fullmatch(r"\d{3}", cells[count + 1])
+    ):
+        raise ValueError(
+            f"{where} has {len(cells)} cells, but the header has {width}: write "
+            "numbers without separators, and put quotation marks around other text"
+        )
+
+
+def _number(text: str, what: str, delimiter: str) -> float:
+    """The value of a cell such as 3, 3.0, 3,0 or 1 200."""
+    if not text:
+        raise ValueError(f"{what} is missing")
+    plain = text.removeprefix("'").replace("−", "-")
+    if grouped := _GROUPED.fullmatch(plain):
+        mark, more, decimals = grouped.groups()
+        # Where commas separate the cells, the decimal mark is a point.
+        doubtful = mark in ".," and not more and not decimals
+        if doubtful and delimiter != ",":
+            raise ValueError(
+                f"{what} is {text}, where {mark!r} could mark thousands or decimals: "
+                "write a whole number with no separator"
+            )
+        if not (doubtful and mark == "."):
+            plain = plain.replace(mark, "")
+    plain = plain.replace(",", ".")
+    if not _NUMBER.fullmatch(plain):
+        raise ValueError(f"{what} must be a whole number, not {text!r}")
+    value = float(plain)
+    return int(value) if value.is_integer() else value
