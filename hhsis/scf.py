@@ -48,9 +48,9 @@ def reproduction_number(model: Model) -> float:
 def steady_state(model: Model) -> SteadyState:
     """The endemic state, where F(f) = f; the disease-free state if b ≤ b_c.
 
-    A rule of your own in which infection makes a household *more* exposed can have
-    several endemic states, even below b_c. This returns one that exists above b_c;
-    plot :func:`response` to see them all.
+    A rule of your own in which cases help one another, say by overflowing a sickroom,
+    can have several endemic states, even below b_c. Above b_c this returns one of
+    them, and below it none; plot :func:`response` to see them all.
 
     >>> state = steady_state(Model(n=3, w=0.2, b=1.0))
     >>> round(state.f, 6), round(state.sigma, 6)

@@ -39,7 +39,7 @@ def eigenvalues(model: Model, P: ArrayLike) -> NDArray[np.complex128]:
     """The eigenvalues of the Jacobian at P, largest real part first.
 
     They come from a general routine, whose error is at best 1e-16 of the largest rate
-    and grows with n. At the disease-free state :func:`growth_rate` has no such limit.
+    and grows with n. :func:`growth_rate` and :func:`relaxation_time` do better.
 
     >>> eigenvalues(Model(n=2, w=1.0, b=2.0), [1, 0, 0]).real.round(4)
     array([ 1.6458, -3.6458])
@@ -57,46 +57,60 @@ def growth_rate(model: Model) -> float:
     0.334434
     """
     _checks.instance("model", model, Model)
-    within, exposed, down = (x.tolist() for x in model.rates)
-    rungs = list(zip(range(model.n, 0, -1), within[::-1], down[::-1]))
-    contacts = model.b * exposed[0]
-
-    def outgrows(rate: float) -> bool:
-        """Whether λ₁ > rate: is R* above 1 if time is discounted by exp(−rate t)?"""
-        # Eliminate (rate − W) from k = n down. `time` is the discounted person-time
-        # before k first falls to k − 1, and `lost` is the discount over that wait.
-        time = lost = 0.0
-        for k, up, recovery in rungs:
-            leak = rate + up * lost
-            pivot = recovery + leak
-            if pivot <= 0:  # even a lone household's outbreak fades more slowly
-                return True
-            time, lost = (k + (up * time if up else 0)) / pivot, leak / pivot
-        return contacts > 0 and contacts * time > 1
-
-    # Bisect the logarithm of its size, between bounds read from the entries of T.
-    growing = outgrows(0.0)
-    sign, high = (1, contacts * model.n) if growing else (-1, down[-1])
-    low = smallest = sys.float_info.min
-    for _ in range(64):
-        middle = math.sqrt(low) * math.sqrt(high)
-        if outgrows(sign * middle) == growing:
-            low = middle
-        else:
-            high = middle
-    return sign * high if high > 2 * smallest else 0.0
+    return _leading_eigenvalue(model, household.distribution(model, 0.0))
 
 
 def relaxation_time(model: Model) -> float:
     """The time in which a small disturbance of the steady state shrinks by a factor e.
 
-    This is −1 / Re λ for the slowest mode: of the endemic state above b_c, and of the
-    disease-free state below. It is ``inf`` where that state does not attract at an
-    exponential rate, as at b_c.
+    This is −1 / λ for the slowest mode: of the endemic state above b_c, and of the
+    disease-free state below. It is ``inf`` if λ is not negative. At b_c, where λ is 0
+    up to rounding, it is ``inf`` or enormous.
 
     >>> round(relaxation_time(Model(n=1, w=0.0, b=1.25)), 9)
     4.0
     """
-    state = scf.steady_state(model)
-    rate = eigenvalues(model, state.P)[0].real if state.f else growth_rate(model)
-    return -1 / float(rate) if rate < 0 else math.inf
+    rate = _leading_eigenvalue(model, scf.steady_state(model).P)
+    return -1 / rate if rate < 0 else math.inf
+
+
+def _leading_eigenvalue(model: Model, P: Floats) -> float:
+    """The Jacobian's rightmost eigenvalue, by bisection, in O(n).
+
+    In the variables Q[k] = P[k] + ... + P[n], the Jacobian is a tridiagonal matrix A
+    plus the column g[k] = b exposed[k − 1] P[k − 1] added to every column. No entry
+    off its diagonal is negative, so the eigenvalue is real. It exceeds x exactly when
+    x − A has a pivot that is not positive, or the entries of (x − A)⁻¹ g sum to more
+    than 1. For x ≥ 0 that test needs no subtraction, so no digits are lost.
+    """
+    within, exposed, down = model.rates
+    up = within + model.b * (np.arange(model.n + 1) @ P) * exposed
+    g = model.b * exposed * P
+    rows = list(zip(up.tolist(), down[1:].tolist(), g.tolist()))
+
+    def exceeds(x: float) -> bool:
+        lost, column, weight, total = 1.0, 0.0, 0.0, 0.0
+        for rise, fall, source in rows:
+            leak = x + rise * lost
+            pivot = fall + leak
+            if pivot <= 0:
+                return True
+            lost = leak / pivot
+            column = (source + rise * column) / pivot
+            total += (1 + weight) * column if column else 0.0
+            if total > 1:
+                return True
+            weight = (1 + weight) * fall / pivot
+        return False
+
+    # Bisect the logarithm of its size, between bounds from A's entries and row sums.
+    growing = exceeds(0.0)
+    sign, high = (1, model.n * float(g.max())) if growing else (-1, sum(rows[0][:2]))
+    low = smallest = sys.float_info.min
+    for _ in range(64):
+        middle = math.sqrt(low) * math.sqrt(high)
+        if exceeds(sign * middle) == growing:
+            low = middle
+        else:
+            high = middle
+    return sign * high if high > 2 * smallest else 0.0
