@@ -60,7 +60,8 @@ def _rows(table: Any) -> Iterator[Row]:
         where = f"counts[{j}]"
         if isinstance(row, Mapping):
             row = [row.get(name) for name in COLUMNS]
-        yield where, *_entries(where, row, 3, "size, infected, households")
+        size, infected, households = _entries(where, row, 3, ", ".join(COLUMNS))
+        yield where, size, infected, households
 
 
 def _from_mapping(table: Mapping[Any, Any]) -> Iterator[Row]:

@@ -142,7 +142,9 @@ def _rows(lines: list[str], name: str) -> Iterator[Row]:
 
 
 def _is_note(cells: list[str], texts: list[str]) -> bool:
-    """Is this a remark, such as a source or a comment, and not a row of counts?"""
+    """Is this a remark, a row of units or a ruled line, and not a row of counts?"""
+    if all(re.fullmatch(r"\W*|[(\[]\D*[)\]]", text) for text in texts):
+        return True
     if any(_NUMBER.fullmatch(text) for text in texts):
         return False
     sentence = re.match(r"\W*[^\W\d].*\s", cells[0]) and not all(texts)
