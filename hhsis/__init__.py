@@ -6,5 +6,15 @@
 """
 
 from hhsis.model import Model, SteadyState
+from hhsis.simulation import Network, RandomMixing, Ring, ensemble, simulate, sweep
 
-__all__ = ["Model", "SteadyState"]
+__all__ = [
+    "Model",
+    "Network",
+    "RandomMixing",
+    "Ring",
+    "SteadyState",
+    "ensemble",
+    "simulate",
+    "sweep",
+]

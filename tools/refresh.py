@@ -6,6 +6,7 @@ Pictures and widget state are left out: the build draws them afresh.
 """
 
 import argparse
+import os
 import time
 from pathlib import Path
 
@@ -52,6 +53,7 @@ def refresh(path: Path) -> None:
 
 
 def main() -> None:
+    os.environ["TQDM_DISABLE"] = "1"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("notebooks", nargs="+", type=Path)
     for path in parser.parse_args().notebooks:

@@ -1,0 +1,22 @@
+"""Exact simulation of finite populations in continuous time.
+
+numba is loaded, and the kernels are compiled, by the first simulation.
+"""
+
+from hhsis.simulation._contacts import RandomMixing, Ring
+from hhsis.simulation._ensembles import Ensemble, Sweep, ensemble, sweep
+from hhsis.simulation._network import Network
+from hhsis.simulation._runs import Run, simulate, simulate_surviving
+
+__all__ = [
+    "Ensemble",
+    "Network",
+    "RandomMixing",
+    "Ring",
+    "Run",
+    "Sweep",
+    "ensemble",
+    "simulate",
+    "simulate_surviving",
+    "sweep",
+]

@@ -1,0 +1,124 @@
+"""From a plan to a finished run: infect the first cases and drive the kernel."""
+
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from functools import cached_property
+from threading import Event
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator, SeedSequence
+
+from hhsis.simulation._kernels import census, drive, households
+from hhsis.simulation._kernels.clock import STEPS
+from hhsis.simulation._network import Network
+from hhsis.simulation._plan import Plan
+from hhsis.simulation._runs import Run
+from hhsis.simulation._tables import Tables
+
+
+class Engine:
+    """Runs the replicates of one plan. Setting `stop` abandons a run."""
+
+    def __init__(self, plan: Plan, stop: Event | None = None) -> None:
+        self.plan, self.stop, self.t = plan, stop or Event(), plan.times()
+        self.sizes, self.people = plan.sizes, plan.people
+        self.tables = Tables(plan)
+
+    def run(self, stream: SeedSequence) -> Run:
+        """One replicate. It depends on the plan and the stream, and on nothing else."""
+        plan, t = self.plan, self.t
+        rng = np.random.default_rng(stream)
+        seed = rng.bit_generator.random_raw(4)
+        pop = self._census(rng, seed) if plan.counted else self._households(seed)
+        log = drive.Log(
+            t=t,
+            infected=np.zeros(len(t), np.int64),
+            watched=plan.watched,
+            history=np.zeros((len(t), len(plan.watched)), np.int64),
+            archive=np.empty((plan.memory, plan.contacts.m), self.tables.state_type),
+            restarts=np.zeros(len(t) if plan.memory else 0, np.int64),
+        )
+        row, left, events, extinction_time = 0, 0.0, 0, None
+        while row < len(t) and extinction_time is None:
+            self._look_up()
+            row, left, more = drive.run(pop, log, row, left, rng, seed)
+            events += more
+            if not plan.memory and not pop.total[0]:
+                now = t[row] - left if row < len(t) else plan.t_max
+                extinction_time = float(now) if events else 0.0
+        return Run(
+            t=t,
+            infected=log.infected,
+            events=events,
+            extinction_time=extinction_time,
+            population=self.people,
+            households=log.history,
+            final=self.tables.level[pop.houses.state] if plan.final_state else None,
+            sizes=np.repeat(self.sizes, plan.numbers) if plan.final_state else None,
+            restarts=log.restarts.cumsum() if plan.memory else None,
+        )
+
+    def _look_up(self) -> None:
+        """Python sees an interrupt by itself; a worker thread has to be told."""
+        if self.stop.is_set():
+            raise CancelledError
+
+    def _slices(self, begin: int, end: int, cost: int) -> Iterator[slice]:
+        """Pieces of a long job, small enough to interrupt."""
+        length = 4 * STEPS // cost + 1
+        for at in range(begin, end, length):
+            self._look_up()
+            yield slice(at, min(at + length, end))
+
+    def _households(self, seed: np.ndarray) -> Any:
+        """A population held household by household, with its first cases."""
+        plan, contacts = self.plan, self.plan.contacts
+        state = np.empty(contacts.m, self.tables.state_type)
+        begin, people, cases = 0, self.people, plan.initial
+        total = np.array([np.sum(cases)], np.int64)
+        for n, number, offset in zip(self.sizes, plan.numbers, self.tables.offsets):
+            for part in self._slices(begin, begin + number, n):
+                if isinstance(cases, int):
+                    state[part] = offset
+                    cases = households.scatter(state[part], n, people, cases, seed)
+                else:
+                    state[part] = offset + cases[part]
+                people -= n * (part.stop - part.start)
+            begin += number
+        if isinstance(contacts, Network):
+            return self.tables.network(total, state, contacts)
+        return self.tables.ring(total, state, *self._circle)
+
+    @cached_property
+    def _circle(self) -> tuple[np.ndarray, np.ndarray]:
+        """For mixed kinds: each household's first person, each person's household."""
+        if len(self.sizes) == 1:
+            return np.empty(0, np.uint32), np.empty(0, np.uint32)
+        sizes = np.repeat(self.sizes, self.plan.numbers)
+        first = np.append(0, sizes.cumsum()).astype(np.uint32)
+        owner = np.empty(self.people, np.uint32)
+        for part in self._slices(0, len(sizes), max(self.sizes)):
+            houses = np.arange(part.start, part.stop).repeat(sizes[part])
+            owner[first[part.start] : first[part.stop]] = houses
+        return first, owner
+
+    def _census(self, rng: Generator, seed: np.ndarray) -> Any:
+        """A population for the census kernel, with its first cases.
+
+        People are infected independently, and random ones are then added or removed
+        to make the number exact. Nobody is favoured at either stage.
+        """
+        from scipy.special import gammaln, xlog1py, xlogy
+
+        cases, n, k = int(self.plan.initial), self.tables.size, self.tables.level
+        p = cases / self.people
+        log_ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+        binomial = np.exp(log_ways + xlogy(k, p) + xlog1py(n - k, -p))
+        kinds = zip(self.plan.numbers, np.split(binomial, self.tables.offsets[1:-1]))
+        counts = np.concatenate([rng.multinomial(m, P / P.sum()) for m, P in kinds])
+        short = cases - int(counts @ k)
+        eligible, change = (n - k, 1) if short > 0 else (k, -1)
+        for part in self._slices(0, abs(short), len(k)):
+            census.adjust(counts, eligible, change, part.stop - part.start, seed)
+        return self.tables.census(np.array([cases], np.int64), counts)

@@ -1,0 +1,123 @@
+"""The loop round the kernels: stop at each recording time and write down the state."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+from numpy.random import Generator
+
+from hhsis.simulation._kernels import census, clock, dense, households, random, sparse
+from hhsis.simulation._kernels.jit import OPTIONS, entry
+from hhsis.simulation._kernels.populations import (
+    CensusPopulation,
+    NetworkPopulation,
+    RingPopulation,
+)
+
+_KERNELS = {
+    RingPopulation: (sparse.on_ring, dense.on_ring),
+    NetworkPopulation: (sparse.on_network, dense.on_network),
+}
+
+
+class Log(NamedTuple):
+    t: np.ndarray
+    infected: np.ndarray
+    watched: np.ndarray  # the households to record
+    history: np.ndarray  # (len(t), len(watched))
+    archive: np.ndarray  # past states to restart from; no rows in an ordinary run
+    restarts: np.ndarray
+
+
+@entry
+def run(
+    pop: Any, log: Log, row: int, left: float, rng: Generator, seed: np.ndarray
+) -> tuple[int, float, int]:
+    """Carry on from time `left` before t[row], for a few milliseconds of work.
+
+    Return the new row and time left, and the events. Extinction also returns.
+    """
+    events, work = 0, 0
+    while row < len(log.t) and work < clock.STEPS:
+        if left > 0:
+            if pop.total[0] == 0:
+                if not _restart(pop, log, row, seed):
+                    break
+                work += log.archive.shape[1]
+            passed, happened, steps = _advance(pop, left, rng, seed)
+            left -= passed
+            events += happened
+            work += steps + 20
+        else:
+            log.infected[row] = pop.total[0]
+            work += _note_households(pop, log, row, seed) + 1
+            row += 1
+            left = log.t[row] - log.t[row - 1] if row < len(log.t) else 0.0
+    return row, left, events
+
+
+def _advance(pop: Any, span: float, rng: Generator, seed: np.ndarray) -> Any:
+    """Run one block. This only names the call: `_choose_kernel` supplies its body."""
+
+
+@overload(_advance, strict=False, jit_options=OPTIONS)
+def _choose_kernel(pop: Any, span: Any, rng: Any, seed: Any) -> Any:
+    if pop.instance_class is CensusPopulation:
+        return lambda pop, span, rng, seed: census.advance(pop, span, rng, seed)
+    by_case, by_household = _KERNELS[pop.instance_class]
+
+    def advance(pop: Any, span: float, rng: Generator, seed: np.ndarray) -> Any:
+        if households.keep_list(pop.houses, pop.total[0]):
+            return by_case(pop, span, rng, seed)  # type: ignore[operator]
+        return by_household(pop, span, rng, seed)  # type: ignore[operator]
+
+    return advance
+
+
+def _needs_households(function: Any) -> Any:
+    """Compile `function`, or for a census, which has no households, a plain 0."""
+
+    @overload(function, strict=False, jit_options=OPTIONS)
+    def choose(pop: Any, log: Any, row: Any, seed: Any) -> Any:
+        if pop.instance_class is CensusPopulation:
+            return lambda pop, log, row, seed: 0
+        return function
+
+    return function
+
+
+@_needs_households
+def _note_households(pop: Any, log: Log, row: int, seed: np.ndarray) -> int:
+    """Record the watched households and perhaps archive all. Return the work done.
+
+    Once the archive is full, a state replaces a random one with a chance that falls as
+    1 / t, so the archive remembers about the last twentieth of the run.
+    """
+    state, level = pop.houses.state, pop.houses.level
+    for j in range(len(log.watched)):
+        log.history[row, j] = level[state[log.watched[j]]]
+    memory, place = len(log.archive), row
+    if 0 < memory <= row:
+        place, words = random.below(random.load(seed), max(memory, row // 20))
+        random.store(seed, words)
+    if place >= memory:
+        return len(log.watched)
+    for house in range(len(state)):
+        log.archive[place, house] = state[house]
+    return len(log.watched) + len(state)
+
+
+@_needs_households
+def _restart(pop: Any, log: Log, row: int, seed: np.ndarray) -> bool:
+    """After extinction, jump to a random archived state, if there is an archive."""
+    if len(log.archive) == 0:
+        return False
+    place, words = random.below(random.load(seed), min(row, len(log.archive)))
+    random.store(seed, words)
+    state = pop.houses.state
+    for house in range(len(state)):
+        state[house] = log.archive[place, house]
+        pop.total[0] += pop.houses.level[state[house]]
+    pop.houses.listed[0] = False
+    log.restarts[row] += 1
+    return True

@@ -1,0 +1,92 @@
+"""Random numbers for the inner loops: Blackman and Vigna's xoshiro256++.
+
+Its four words of state are passed by value, so they stay in registers.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy import uint64
+
+from hhsis.simulation._kernels.jit import inner
+
+Words = tuple[Any, Any, Any, Any]
+
+
+@inner
+def load(seed: np.ndarray) -> Words:
+    return seed[0], seed[1], seed[2], seed[3]
+
+
+@inner
+def store(seed: np.ndarray, words: Words) -> None:
+    seed[0], seed[1], seed[2], seed[3] = words
+
+
+@inner
+def _rotate(x: Any, bits: int) -> Any:
+    return (x << uint64(bits)) | (x >> uint64(64 - bits))
+
+
+@inner
+def bits(words: Words) -> tuple[Any, Words]:
+    """64 random bits, and the next state."""
+    a, b, c, d = words
+    result = _rotate(a + d, 23) + a
+    c ^= a
+    d ^= b
+    return result, (a ^ d, b ^ c, c ^ (b << uint64(17)), _rotate(d, 45))
+
+
+@inner
+def uniform(words: Words) -> tuple[float, Words]:
+    """A float in [0, 1)."""
+    x, words = bits(words)
+    return np.int64(x >> uint64(11)) * 2.0**-53, words
+
+
+@inner
+def below(words: Words, count: int) -> tuple[int, Words]:
+    """An integer in [0, count), each within 2⁻⁶⁴ of its fair chance.
+
+    No float is rounded, so the result cannot reach `count`.
+    """
+    x, words = bits(words)
+    return _high_product(x, count), words
+
+
+@inner
+def neighbour(
+    words: Words, house: int, m: int, behind: int, reach: int
+) -> tuple[int, Words]:
+    """One of the `reach` other households that begin `behind` places back on a ring."""
+    j, words = below(words, reach)
+    other = house - behind + j + (j >= behind)
+    return other + pick(other < 0, m, 0) - pick(other >= m, m, 0), words
+
+
+@intrinsic
+def _high_product(_typing: Any, x: Any = None, y: Any = None) -> Any:
+    """(x * y) >> 64, which is one instruction."""
+
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(value, wide) for value in arguments))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.int64(types.uint64, types.int64), build
+
+
+@intrinsic
+def pick(_typing: Any, condition: Any = None, yes: Any = None, no: Any = None) -> Any:
+    """`yes if condition else no`, without a jump for the processor to guess wrong."""
+
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        choice = builder.select(*arguments)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return types.int64(types.boolean, types.int64, types.int64), build

@@ -1,0 +1,143 @@
+"""One simulated epidemic."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.random import SeedSequence
+from numpy.typing import ArrayLike
+
+from hhsis import _checks
+from hhsis._checks import Floats, Integers
+from hhsis.model import Mixture, Model
+from hhsis.simulation import _plan
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What one simulation recorded."""
+
+    t: Floats
+    """The recording times: 0, dt, 2 dt, ..., t_max."""
+    infected: Integers
+    """The number of people infected at those times."""
+    events: int
+    """Infections plus recoveries."""
+    extinction_time: float | None
+    """The exact time of the last recovery, or None if the infection survived."""
+    population: int
+    """The number of people."""
+    households: Integers
+    """Cases in each recorded household, with shape (len(t), len(record))."""
+    final: Integers | None
+    """Cases in every household at t_max, if ``final_state`` was asked for."""
+    sizes: Integers | None
+    """The size of every household, if ``final_state`` was asked for."""
+    restarts: Integers | None
+    """For :func:`simulate_surviving`, the extinctions undone up to each time."""
+
+    @property
+    def f(self) -> Floats:
+        """The fraction of people infected at each time."""
+        return self.infected / self.population
+
+
+def simulate(
+    model: Model | Mixture,
+    contacts: _plan.Contacts,
+    t_max: float,
+    initial: float | ArrayLike = 0.3,
+    dt: float = 1.0,
+    rng: Any = None,
+    *,
+    record: ArrayLike | None = None,
+    final_state: bool = False,
+) -> Run:
+    """Simulate a finite population, exactly and in continuous time.
+
+    Parameters
+    ----------
+    model
+        A ``Model``, or under random mixing a ``Community``. A community's households
+        are laid out kind by kind, in numbers as near its shares as m allows.
+    contacts
+        ``RandomMixing``, ``Ring`` or ``Network``.
+    t_max
+        When to stop.
+    initial
+        The fraction of people infected at the start, chosen at random (the nearest
+        whole number, but at least one unless it is 0). Or each household's count.
+    dt
+        The time between records. It has no effect on accuracy.
+    rng
+        A seed or a NumPy ``Generator``. The same call and seed give the same run.
+    record
+        Positions, from 0 to m − 1, of households whose cases are recorded too.
+    final_state
+        Whether to return every household's cases at the end.
+
+    Notes
+    -----
+    The limits are 10⁸ households, 10⁹ people and 10⁸ recorded values. Random mixing
+    goes on to 10¹² people, in memory that does not grow with m, as long as no argument
+    refers to single households (``record``, ``final_state``, ``initial`` as counts).
+
+    Examples
+    --------
+    >>> from hhsis import Model, Ring
+    >>> run = simulate(Model(n=3, w=0.2, b=1.0), Ring(m=501, L=150), t_max=2000, rng=1)
+    >>> print(run.infected[0], f"{run.f[100:].mean():.2f}", run.extinction_time)
+    451 0.26 None
+    """
+    plan = _plan.make(
+        model, contacts, t_max, initial, dt, record=record, final_state=final_state
+    )
+    return _execute(plan, rng)
+
+
+def simulate_surviving(
+    model: Model | Mixture,
+    contacts: _plan.Contacts,
+    t_max: float,
+    initial: float | ArrayLike = 0.3,
+    dt: float = 1.0,
+    rng: Any = None,
+    *,
+    record: ArrayLike | None = None,
+    final_state: bool = False,
+    memory: int = 1000,
+) -> Run:
+    """Sample the quasi-stationary state: the epidemic, given that it has not died out.
+
+    This is the method of de Oliveira and Dickman. The run keeps ``memory`` of its own
+    states from the recording times, drawn from about the last twentieth of its past or
+    the last ``memory`` records, whichever is longer. When the infection dies out it
+    jumps to one of them. As t_max and memory grow, time averages tend to
+    quasi-stationary means, and the time per restart to the mean time to extinction.
+    The other arguments are those of :func:`simulate`.
+
+    >>> from hhsis import Model, RandomMixing
+    >>> model = Model(n=3, w=0.2, b=1.0)
+    >>> run = simulate_surviving(model, RandomMixing(m=20), t_max=500_000, rng=1)
+    >>> print(f"{run.f.mean():.2f}, {round(run.t[-1] / run.restarts[-1], -1)}")
+    0.24, 70.0
+    """
+    plan = _plan.make(
+        model,
+        contacts,
+        t_max,
+        initial,
+        dt,
+        record=record,
+        final_state=final_state,
+        memory=_checks.whole("memory", memory, 1),
+    )
+    if not (plan.initial if isinstance(plan.initial, int) else plan.initial.any()):
+        raise ValueError("initial must infect somebody, or no run can survive")
+    return _execute(plan, rng)
+
+
+def _execute(plan: _plan.Plan, rng: Any) -> Run:
+    stream = SeedSequence(_plan.entropy(rng))
+    from hhsis.simulation._engine import Engine  # loads numba
+
+    return Engine(plan).run(stream)
