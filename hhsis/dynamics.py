@@ -48,7 +48,7 @@ def trajectory(model: Model, P0: ArrayLike, t: ArrayLike) -> Trajectory:
     """Solve dP/dt = M(f) P from the distribution ``P0`` at time ``t[0]``.
 
     The solver chooses its own steps, so the times ``t`` may be far apart. Shares are
-    good to about eight figures, until they fall below 1e-12 of the initial f.
+    good to about seven figures, until they fall below 1e-12 of the initial f.
 
     >>> path = trajectory(Model(n=3, w=0.2, b=1.0), [0.97, 0.03, 0, 0], [0, 10, 100])
     >>> path.f.round(4)
@@ -61,7 +61,7 @@ def trajectory(model: Model, P0: ArrayLike, t: ArrayLike) -> Trajectory:
     within, exposed, down = model.rates
 
     def pressure(P: Floats) -> float:
-        return model.b * (k @ P)
+        return model.b * float(k @ P)
 
     def bands(P: Floats) -> Floats:
         """The three diagonals of M(f): the stiff part of the Jacobian."""
@@ -72,7 +72,7 @@ def trajectory(model: Model, P0: ArrayLike, t: ArrayLike) -> Trajectory:
         lambda P: household._drift(model, P, pressure(P)),
         start,
         times,
-        scale=k @ start / model.n,
+        scale=float(k @ start) / model.n,
         bands=bands if model.n > _LARGEST_DENSE else None,
     ).clip(0)
     return Trajectory(times, P / P.sum(axis=1, keepdims=True))

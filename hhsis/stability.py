@@ -29,7 +29,7 @@ def jacobian(model: Model, P: ArrayLike) -> Floats:
     _checks.instance("model", model, Model)
     P = _checks.probabilities("P", P, model.n + 1)
     k = np.arange(model.n + 1)
-    in_fixed_field = household.generator(model, model.b * (k @ P))
+    in_fixed_field = household.generator(model, model.b * float(k @ P))
     per_unit_pressure = -np.diff(model.rates.exposed * P, prepend=0.0)
     full = in_fixed_field + np.outer(per_unit_pressure, model.b * k)
     return full[1:, 1:] - full[1:, :1]  # raising P[k] lowers P[0]
@@ -44,7 +44,8 @@ def eigenvalues(model: Model, P: ArrayLike) -> NDArray[np.complex128]:
     >>> eigenvalues(Model(n=2, w=1.0, b=2.0), [1, 0, 0]).real.round(4)
     array([ 1.6458, -3.6458])
     """
-    return np.sort_complex(np.linalg.eigvals(jacobian(model, P)))[::-1]
+    values = np.linalg.eigvals(jacobian(model, P))
+    return np.sort(values.astype(np.complex128))[::-1]
 
 
 def growth_rate(model: Model) -> float:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from pytest import approx
 
-from hhsis import Model, dynamics, scf, stability
+from hhsis import Model, dynamics, matrices, scf, stability
 from tests import household_reference as reference
 
 every_rule = pytest.mark.parametrize("rule", reference.RULES)
@@ -95,6 +95,23 @@ def test_a_trajectory_grows_and_settles_at_the_predicted_rates(rule):
     late = dynamics.trajectory(model, [0, 0, 0, 1], wait * np.array([0, 9, 10])).f
     gap = late - scf.steady_state(model).f
     assert gap[1] / gap[2] == approx(np.e, rel=1e-3)
+
+
+@every_rule
+def test_the_determinant_holds_the_slope_of_the_response(rule):
+    model = Model(4, 0.3, 2.0, rule=rule)
+    state = scf.steady_state(model)
+    ahead, behind = (scf.response(model, state.f + step) for step in (1e-6, -1e-6))
+    J, S = stability.jacobian(model, state.P), matrices.S(model, state.f)
+    assert np.linalg.det(J) / np.linalg.det(S) == approx(1 - (ahead - behind) / 2e-6)
+
+
+@every_rule
+def test_the_two_states_have_opposite_eigenvalues_near_the_threshold(rule):
+    model = Model(4, 0.3, 1.0, rule=rule)
+    model = replace(model, b=(1 + 1e-6) * scf.threshold(model))
+    product = stability.growth_rate(model) * stability.relaxation_time(model)
+    assert product == approx(1, abs=1e-5)
 
 
 def test_bad_input():
