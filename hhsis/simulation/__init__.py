@@ -7,6 +7,7 @@ from hhsis.simulation._contacts import RandomMixing, Ring
 from hhsis.simulation._ensembles import Ensemble, Sweep, ensemble, sweep
 from hhsis.simulation._network import Network
 from hhsis.simulation._runs import Run, simulate, simulate_surviving
+from hhsis.simulation._stepwise import simulate_stepwise
 
 __all__ = [
     "Ensemble",
@@ -17,6 +18,7 @@ __all__ = [
     "Sweep",
     "ensemble",
     "simulate",
+    "simulate_stepwise",
     "simulate_surviving",
     "sweep",
 ]

@@ -1,0 +1,107 @@
+"""What shows only in a process of its own: imports, interrupts and numba's cache."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from jupyter_client.manager import start_new_kernel
+
+import hhsis
+
+PACKAGE = Path(hhsis.__file__).parent
+
+
+def python(code, cwd=None, **environment):
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=cwd,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_importing_every_topic_loads_no_numba_and_no_plotting():
+    topics = [path.stem for path in PACKAGE.glob("[a-z]*.py")]
+    heavy = {"numba", "matplotlib", "ipywidgets"}
+    code = f"import sys; from hhsis import {', '.join(topics)}\n"
+    assert python(code + f"print(*{heavy} & set(sys.modules))") == []
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    manager, client = start_new_kernel()
+    client.execute_interactive(
+        "import threading; from hhsis import *; model = Model(3, 1, 1)", timeout=60
+    )
+    yield manager, client
+    client.stop_channels()
+    manager.shutdown_kernel(now=True)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "simulate(model, Ring(10**5, 5), {t}, dt=1e9)",
+        "simulate(model, RandomMixing(10**8), {t}, dt=1e9)",
+        "simulate(model, Network([(0, j) for j in range(1, 9999)]), {t}, dt=1e9)",
+        "ensemble(model, Ring(10**5, 5), 8, {t}, dt=1e9)",
+    ],
+)
+def test_an_interrupt_ends_an_endless_run_and_the_kernel_lives(kernel, call):
+    """How soon it ends is a benchmark. The time-outs here only prevent a hang."""
+    manager, client = kernel
+
+    def run(code):
+        return client.execute_interactive(code, timeout=120)["content"]["status"]
+
+    assert run(f"_ = {call.format(t=1e-6)}") == "ok"
+    client.execute(call.format(t=1e9), stop_on_error=False)
+    while client.get_iopub_msg(timeout=60)["msg_type"] != "execute_input":
+        pass
+    time.sleep(0.5)
+    manager.interrupt_kernel()
+    assert client.get_shell_msg(timeout=60)["content"]["ename"] == "KeyboardInterrupt"
+    workers = "[t for t in threading.enumerate() if 'ThreadPool' in t.name]"
+    assert run(f"for t in {workers}: t.join()") == "ok"
+    assert run(f"_ = {call.format(t=1e-6)}") == "ok"
+
+
+CENSUS = """
+from hhsis import *
+from hhsis.simulation._kernels import drive
+print(simulate(Model(3, 0.2, 1), RandomMixing(10**8), 1e-4, rng=1).events)
+print(sum(drive.run.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def copy(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(PACKAGE, tmp_path / "hhsis", ignore=ignore)
+    return tmp_path / "hhsis" / "simulation" / "_kernels"
+
+
+def test_the_cache_is_used_until_another_file_is_edited(copy, tmp_path):
+    events, hits = python(CENSUS, tmp_path)
+    assert hits == "0"
+    assert python(CENSUS, tmp_path) == [events, "1"]
+    source = copy / "random.py"
+    source.write_bytes(source.read_bytes().replace(b"a + d, 23", b"a + d, 22"))
+    changed, hits = python(CENSUS, tmp_path)
+    assert (changed != events, hits) == (True, "0")
+
+
+def test_it_runs_with_nowhere_to_keep_a_cache(copy, tmp_path):
+    """A file stands where each cache folder would go, which stops even root."""
+    (blocked := copy / "__pycache__").touch()
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    events, _ = python(CENSUS, tmp_path, **places)
+    assert int(events) > 1000
+    assert not list(tmp_path.rglob("*.nbi"))
