@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
-from hhsis import Model, RandomMixing, control, mixed, sweep
+from hhsis import Model, RandomMixing, control, mixed, simulate, sweep
 from hhsis.control import Vaccinated
 from hhsis.mixed import Community
 from tests import people
@@ -221,11 +221,12 @@ def test_simulated_towns_lose_the_infection_beyond_the_critical_coverage(
     town = replace(BRITAIN, w=0.4, b=1.5, rule=rule)
     v = control.critical_coverage(town, strategy)
     half = Vaccinated(town, v / 2, strategy)
-    values = [v / 2, v + (1 - v) / 4]
-    scan = sweep(half, RandomMixing(8000), "coverage", values, runs=10, t_max=80, rng=1)
+    contacts = RandomMixing(8000)
+    scan = sweep(half, contacts, "coverage", [v / 2], runs=10, t_max=80, rng=1)
     level, error = scan.level(after=40)
     assert abs(level[0] - mixed.steady_state(half).f) < 5 * error[0]
-    assert level[1] < 1e-4
+    enough = replace(half, coverage=v + (1 - v) / 10)
+    assert simulate(enough, contacts, t_max=5000, rng=1).extinction_time is not None
 
 
 @pytest.mark.parametrize(
