@@ -1,0 +1,22 @@
+"""Run every benchmark, or those named. Fails if a peer's level or a ratio is off."""
+
+import sys
+
+from benchmarks import scale, speed
+
+PARTS = {
+    "peers": speed.beside_peers,
+    "awkward": speed.awkward_cases,
+    "size": scale.size,
+    "latency": scale.latency,
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(PARTS)
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"choose from {', '.join(PARTS)}, not {', '.join(unknown)}")
+    passed = True
+    for name in names:
+        print(f"\n== {name}")
+        passed &= PARTS[name]() is not False
+    sys.exit(not passed)
