@@ -23,7 +23,7 @@ def number(
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    x = float(value)
+    x = _float(value)
     if not (math.isfinite(x) and low <= x <= high) or (above and x == low):
         allowed = f"above {low:g}" if above else f"at least {low:g}"
         if high < math.inf:
@@ -36,11 +36,18 @@ def whole(name: str, value: object, low: int = 0, high: float = math.inf) -> int
     """Return a whole number in [low, high]. A float such as 1e5 counts as whole."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
-    x = float(value)
+    x = _float(value)
     if not (x.is_integer() and low <= x <= high):
         allowed = f"from {low} to {high:,}" if high < math.inf else f"of at least {low}"
         raise ValueError(f"{name} must be a whole number {allowed}, not {value}")
     return int(x)
+
+
+def _float(value: Real) -> float:
+    try:
+        return float(value)
+    except OverflowError:  # a Python integer can be larger than any float
+        return math.inf
 
 
 def array(

@@ -74,6 +74,18 @@ def number_figures(
         )
 
 
+def keep_punctuation_with_maths(
+    _app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: object
+) -> None:
+    """A browser may break the line after a formula, leaving a full stop alone."""
+    if "body" in context:
+        context["body"] = re.sub(
+            r'\(?<span class="math[^>]*>[^<]*</span>[.,;:?)]+',
+            r'<span class="hh-together">\g<0></span>',
+            context["body"],
+        )
+
+
 def add_static_files(app: Sphinx, config: Any) -> None:
     config.html_static_path.append(str(PACKAGE / "book" / "static"))
     # Our outputs hold maths that Sphinx cannot see.
@@ -87,6 +99,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-get-outdated", stale_pages)
     app.connect("doctree-read", fold_solution_cells, priority=100)
     app.connect("html-page-context", number_figures)
+    app.connect("html-page-context", keep_punctuation_with_maths)
     app.add_css_file("figures.css", priority=900)
     app.add_css_file("page.css", priority=900)
     app.add_js_file("explorer.js")
