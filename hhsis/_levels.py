@@ -42,9 +42,8 @@ def slowest_mode(up: Sequence[Block], down: Sequence[Block]) -> tuple[Floats, fl
     for _ in range(_SHIFTS):
         time_spent = _eliminate(up, down, shift)
         for _ in range(_STEPS):
-            with np.errstate(over="ignore", invalid="ignore"):
-                y = time_spent(x)
-                total = float(y.sum())
+            y = time_spent(x)
+            total = float(y.sum())
             if not total < LONGEST:
                 raise OverflowError
             if y.min() < 0:
@@ -103,10 +102,6 @@ def _inverse(jumps: Floats, leak: Floats) -> Floats:
     """
     if len(leak) == 1:
         return 1 / leak[:, None]
-    if len(leak) == 2:
-        (a, b), back, forth = leak, jumps[0, 1], jumps[1, 0]
-        times = np.array([[b + back, back], [forth, a + forth]])
-        return times / (a * (b + back) + forth * b)
     h = len(leak) // 2
     back, forth = jumps[:h, h:], jumps[h:, :h]
     first = _inverse(jumps[:h, :h], leak[:h] + forth.sum(axis=0))

@@ -64,7 +64,8 @@ def quasi_stationary(model: Model, m: int) -> QuasiStationary:
     cases = censuses @ np.arange(model.n + 1)
     unit = float(model.rates.recovery[1])
     try:
-        q, time = _levels.slowest_mode(*_by_level(rates / unit, cases))
+        with np.errstate(all="ignore"):  # an overflow shows in the time
+            q, time = _levels.slowest_mode(*_by_level(rates / unit, cases))
     except OverflowError:
         time = math.inf
     if math.isinf(time / unit):

@@ -20,7 +20,7 @@ from hhsis.model import Model
 
 __all__ = [
     "autocorrelation",
-    "correlation_time",
+    "autocorrelation_time",
     "covariance",
     "level_shift",
     "total_sd",
@@ -54,7 +54,7 @@ def total_sd(model: Model, m: int) -> float:
     m = _checks.whole("m", m, 2)
     C = covariance(model)
     n1 = np.arange(1, model.n + 1)
-    return math.sqrt(m * max(n1 @ C @ n1, 0.0))
+    return math.sqrt(m * max(float(n1 @ C @ n1), 0.0))
 
 
 def autocorrelation(model: Model, t: ArrayLike) -> Floats:
@@ -73,12 +73,12 @@ def autocorrelation(model: Model, t: ArrayLike) -> Floats:
     return np.reshape([n1 @ expm(J * s) @ with_total for s in lags.flat], lags.shape)
 
 
-def correlation_time(model: Model) -> float:
+def autocorrelation_time(model: Model) -> float:
     """The area under :func:`autocorrelation`: −n₁ J⁻¹ C n₁ᵀ / n₁ C n₁ᵀ.
 
     A long run holds one independent value of the total for every two such times.
 
-    >>> round(correlation_time(Model(n=1, w=0.0, b=1.25)), 9)
+    >>> round(autocorrelation_time(Model(n=1, w=0.0, b=1.25)), 9)
     4.0
     """
     J, with_total = _memory(model)
