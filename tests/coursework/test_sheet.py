@@ -1,0 +1,182 @@
+"""The instructor's marks survive regrading, resubmission and spreadsheets."""
+
+import contextlib
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from coursework import CourseworkError, gradebook, kernel, marking, tables
+
+COMMENT = 'Très bien, but "why"; see\nchapter 3'
+
+
+@pytest.fixture(autouse=True)
+def every_check_passes(monkeypatch):
+    """These tests are about the sheet, and need no kernel."""
+
+    class Lenient:
+        ended = timeouts = False
+        run = run_hidden = staticmethod(lambda code: kernel.Outcome(ok=True))
+
+    monkeypatch.setattr(kernel, "start", lambda _: contextlib.nullcontext(Lenient))
+
+
+@pytest.fixture
+def marked(course):
+    course.hand_in("Ann")
+    course.hand_in("Bob")
+    course.grade()
+    course.enter("Ann", "toy-c", mark="2.5", comment=COMMENT)
+    return course
+
+
+def test_marks_and_comments_reach_the_reports(marked):
+    marked.enter("Bob", "toy-a", mark="0", comment="- copied")
+    for _ in range(2):
+        marked.grade()
+        assert marked.marks() == {"Ann": "7.5", "Bob": "3"}
+        assert marked.marks("written") == {"Ann": "2.5", "Bob": "0"}
+        assert marked.marks("todo") == {"Ann": "0", "Bob": "1"}
+        assert "Très bien" in marked.feedback("Ann")
+        assert "Très bien" not in marked.feedback("Bob")
+        assert ">- copied<" in marked.feedback("Bob")
+
+
+def test_a_changed_answer_keeps_its_mark_until_it_is_rechecked(marked):
+    marked.hand_in("Ann", a_code="new code")
+    assert "has changed" not in marked.grade()
+    marked.hand_in("Ann", c="A better reason.")
+    for _ in range(2):
+        assert "Ann, toy-c: the work has changed" in marked.grade()
+        assert (marked.marks()["Ann"], marked.marks("todo")["Ann"]) == ("7.5", "1")
+    marked.enter("Ann", "toy-c", mark="4", todo="")
+    assert "has changed" not in marked.grade()
+    assert (marked.marks()["Ann"], marked.marks("todo")["Ann"]) == ("9", "0")
+
+
+def test_a_folder_of_latecomers_leaves_the_others_alone(marked):
+    shutil.rmtree(marked.folder)
+    marked.hand_in("Cy")
+    marked.grade()
+    assert marked.marks() == {"Ann": "7.5", "Bob": "5", "Cy": "5"}
+
+
+def test_a_corrupt_resubmission_does_not_replace_a_good_one(marked):
+    marked.hand_in("Ann", b"{")
+    assert "Ann, toy: corrupt" in marked.grade()
+    assert marked.marks()["Ann"] == "7.5"
+
+
+def test_marks_outlast_the_results(marked):
+    shutil.rmtree(marked.book / "results")
+    shutil.rmtree(marked.folder / "Ann")
+    assert "the mark 2.5 matches no graded work" in marked.grade()
+    marked.hand_in("Ann")
+    marked.grade()
+    assert marked.marks()["Ann"] == "7.5"
+
+
+def test_a_sheet_saved_during_grading_is_not_overwritten(marked, monkeypatch):
+    def mark(*arguments, real=marking.mark):
+        marked.enter("Bob", "toy-c", mark="1")
+        return real(*arguments)
+
+    monkeypatch.setattr(marking, "mark", mark)
+    marked.hand_in("Cy")
+    marked.grade()
+    assert marked.marks()["Bob"] == "6"
+
+
+def test_whatever_is_replaced_is_backed_up(marked):
+    typed = marked.sheet.read_bytes()
+    (marked.book / gradebook.MARKS).write_bytes(b"typed in the wrong file")
+    marked.grade()
+    backups = {path.read_bytes() for path in marked.book.glob("backups/*")}
+    assert backups == {typed, b"typed in the wrong file"}
+    marked.sheet.rename(marked.sheet.with_suffix(".xlsx"))
+    assert "was missing" in marked.grade()
+    assert "marking-sheet.xlsx is not read" in marked.grade()
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_spreadsheets_ways_of_saving(course, encoding, delimiter):
+    for student in ("Łucja", "007", "=Ann"):
+        course.hand_in(student)
+    course.grade()
+    rows = course.table(gradebook.SHEET)[::-1]
+    for row in rows:
+        row["student"] = row["student"].lstrip("'0")
+        if row["task"] == "toy-c":
+            row.update(mark=" 2,50", comment=COMMENT, marker="me")
+    course.save(rows, encoding, delimiter=delimiter, quoting=csv.QUOTE_ALL)
+    assert ("Windows-1252" in course.grade()) == (encoding == "cp1252")
+    course.grade()
+    assert course.marks() == {"Łucja": "7.5", "007": "7.5", "'=Ann": "7.5"}
+    assert "Très bien, but &quot;why&quot;; see\nchapter 3" in course.feedback("007")
+    text = course.sheet.read_text(encoding="utf-8-sig")
+    assert text.startswith(f"student{delimiter}set")
+    assert text.count(f"{delimiter}me\n") == 3
+
+
+@pytest.mark.parametrize("typed", ["5", "-1", "nan", "02-May", "3/4", "good"])
+def test_a_mark_that_makes_no_sense_is_kept_and_reported(marked, typed):
+    marked.enter("Bob", "toy-c", mark=typed)
+    for _ in range(2):
+        assert f"Bob, toy-c: the mark {typed!r} is not a number" in marked.grade()
+        assert marked.marks() == {"Ann": "7.5", "Bob": "5"}
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda text: "", "no row with the headings"),
+        (lambda text: "PK\x03\x04" + text, "is a workbook"),
+        (lambda text: text.replace(",2.5,", ",2,5,"), "line 5: the cells do not line"),
+        (lambda text: text.replace('chapter 3"', "chapter 3"), "line 4: a quotation"),
+        (lambda text: text.replace("Ann,", "Bob,"), "line 2: the key is not that of"),
+        (lambda text: text + "Ann,toy,toy-c,,,1\n", "an earlier row"),
+        (lambda text: text.replace("todo", "Mark"), "two columns named mark"),
+    ],
+)
+def test_a_spoilt_sheet_stops_everything_untouched(marked, spoil, message):
+    text = spoil(marked.sheet.read_text(encoding="utf-8"))
+    marked.sheet.write_text(text, encoding="utf-8")
+    marked.hand_in("Cy")
+    with pytest.raises(CourseworkError, match=message):
+        marked.grade()
+    assert marked.sheet.read_text(encoding="utf-8") == text
+    assert not list(marked.book.rglob("Cy*"))
+
+
+def test_a_grade_book_of_format_1_opens(course):
+    """The stored example must never be edited: instructors have books like it."""
+    shutil.copytree(Path(__file__).parent / "gradebook-format-1", course.book)
+    course.hand_in("Late")
+    assert "attention" not in course.grade()
+    assert course.marks() == {"Late": "5", "Zoë": "6.5"}
+    assert "Nearly" in course.feedback("Zoë")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [('{"format": 2}', "has format 2"), ("[", "is damaged")]
+)
+def test_a_result_that_cannot_be_read_is_not_overwritten(marked, text, message):
+    (path,) = marked.book.glob("results/toy/Ann*")
+    path.write_text(text)
+    with pytest.raises(CourseworkError, match=message):
+        marked.grade()
+    assert path.read_text() == text
+
+
+@given(st.text("=+-@;,\t\n \"'a1"))
+def test_no_piece_of_a_cell_is_a_formula_whatever_the_separator(text):
+    guarded = tables.as_text(text)
+    assert tables.from_text(guarded) == text
+    for separator in ";,\t\n":
+        for piece in guarded.split(separator):
+            assert not piece.lstrip('" \t\n').startswith(tuple("=+-@"))
