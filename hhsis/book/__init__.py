@@ -20,7 +20,7 @@ from hhsis.book._style import (
     SKY,
     shades,
 )
-from hhsis.book._tables import table
+from hhsis.book._tables import Section, table
 
 __all__ = [
     "BLUE",
@@ -35,6 +35,7 @@ __all__ = [
     "Choice",
     "Explorer",
     "Panel",
+    "Section",
     "Slider",
     "axes",
     "chain",

@@ -1,0 +1,71 @@
+"""Chapter 1 in a real JupyterLab, served on the loopback address."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from hhsis import discrete
+
+CHAPTER = "01-discrete-time.ipynb"
+
+
+@pytest.fixture
+def lab(browser, tmp_path, pytestconfig):
+    shutil.copy(pytestconfig.rootpath / "chapters" / CHAPTER, tmp_path)
+    token, runtime = secrets.token_hex(), tmp_path / "runtime"
+    command = [
+        *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"),
+        *("--ip=127.0.0.1", f"--IdentityProvider.token={token}"),
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    folders = {
+        "JUPYTER_RUNTIME_DIR": runtime,
+        "JUPYTER_CONFIG_DIR": tmp_path / "config",
+    }
+    server = subprocess.Popen(command, cwd=tmp_path, env=os.environ | folders)
+    try:
+        for _ in range(1200):
+            if list(runtime.glob("jpserver-*-open.html")) or server.poll() is not None:
+                break
+            time.sleep(0.1)
+        (info,) = runtime.glob("jpserver-*.json")
+        time.sleep(1)
+        yield f"{json.loads(info.read_text())['url']}doc/tree/{CHAPTER}?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def test_a_chapter_reads_well_and_its_slider_computes(lab, visit):
+    seen = visit(lab, viewport={"width": 1100, "height": 12_000})
+    page, patient = seen.page, {"timeout": 120_000}
+    solution = page.locator("details.myst-exercise").first
+    expect(solution).to_contain_text("Solution to", **patient)
+    assert solution.get_attribute("open") is None
+    assert page.locator(".katex-display").count() > 5
+    assert page.locator(".katex-error").count() == 0
+
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.ready")
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    level = page.locator(".hh-readout dd").last
+    expect(level).to_have_text(f"{discrete.steady_state(1.4, 0.5):.3f}", **patient)
+    before = page.locator(".hh-window").first.inner_html()
+    page.locator(".noUi-handle").first.press("ArrowRight")
+    expect(level).to_have_text(f"{discrete.steady_state(1.5, 0.5):.3f}", **patient)
+    assert page.locator(".hh-window").first.inner_html() != before
+
+    answer = page.get_by_text("beta = 0.399, R0 = 1.59")
+    expect(answer).to_be_hidden()
+    solution.locator("summary").click(position={"x": 400, "y": 15})
+    expect(answer).to_be_visible()
+    assert seen.outside == []

@@ -1,0 +1,47 @@
+"""The chapters as files, and the checks that guard them."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_stores_a_whole_run_for_nbval_to_compare(path):
+    """nbval passes any cell that has not been run. `make refresh` mends a failure."""
+    notebook = nbformat.read(path, 4)
+    nbformat.validate(notebook)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == [*range(1, len(cells) + 1)]
+    assert any(cell.outputs for cell in cells)
+    for cell in cells:
+        assert "nbval" not in (cell.source + str(cell.metadata)).lower()
+        for output in cell.outputs:
+            assert output.get("name") == "stdout" or set(output.data) == {"text/plain"}
+    assert f"chapters/{path.stem}\n" in (ROOT / "_toc.yml").read_text("utf-8")
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_each_explorer_has_a_prompt(path):
+    text = "".join(cell.source for cell in nbformat.read(path, 4).cells)
+    order = re.findall(r"\*\*Predict, then try|@explorer", text)
+    assert order == ["**Predict, then try", "@explorer"] * text.count("@explorer")
+
+
+def test_a_changed_number_fails_nbval(tmp_path):
+    """Once in a printed value, and once in an explorer's read-out."""
+    text = (ROOT / "chapters" / "01-discrete-time.ipynb").read_text("utf-8")
+    text = text.replace("steps: 0.37500", "steps: 0.37501")
+    text = text.replace("steady state: 0.643", "steady state: 0.644")
+    (tmp_path / "changed.ipynb").write_text(text, "utf-8")
+    shutil.copy(ROOT / "conftest.py", tmp_path)
+    command = [sys.executable, "-m", "pytest", "--nbval", "-q"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert re.search(r"^2 failed, \d+ passed", done.stdout, re.M), done.stdout
