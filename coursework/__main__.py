@@ -1,6 +1,7 @@
 """The commands behind `make coursework` and `make grade`."""
 
 import argparse
+import io
 import math
 import os
 import sys
@@ -62,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> None:
     """Run one command. A faulty submission is reported, and is not a failure."""
     args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names may be in any script
     try:
         if args.command == "release":
             for path in sets.release(sets.load(), args.to):

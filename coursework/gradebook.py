@@ -45,13 +45,17 @@ def grade(
             result = _result(one, problem_set, earlier, seconds)
             known[one.student, result.set] = result
             _write(book / "results" / f"{_stem(result)}.json", results.dumps(result))
-            notices += [f"{one.student}, {result.set}: {note}" for note in result.notes]
+            notes = result.notes
+            if earlier and earlier.automatic != result.automatic:
+                change = f"from {earlier.automatic:g} to {result.automatic:g}"
+                notes.append(f"regraded: the automatic total went {change}")
+            notices += [f"{one.student}, {result.set}: {note}" for note in notes]
     notices += [f"{one.student}: {note}" for one in leftovers for note in one.notes]
 
     ordered = sorted(known.values(), key=lambda r: (r.set, r.student.casefold()))
     marking_sheet = sheet.read(book / SHEET)  # it may have been saved meanwhile
     entries = marking_sheet.update(ordered)
-    _write(book / SHEET, marking_sheet.dumps(), backups=book / "backups")
+    _write_with_backups(book / SHEET, marking_sheet.dumps())
     _report(book, problem_sets, ordered, entries, leftovers)
 
     if notices := notices + marking_sheet.notices:
@@ -143,7 +147,7 @@ def _report(
         if one.student not in students:
             rows.append([one.student, *[""] * 6, "; ".join(one.notes)])
     text = tables.dumps([tables.as_text(cell) for cell in row] for row in rows)
-    _write(book / MARKS, text, backups=book / "backups")
+    _write_with_backups(book / MARKS, text)
 
     for problem_set in problem_sets:
         chosen = [result for result in ordered if result.set == problem_set.name]
@@ -155,6 +159,7 @@ def _report(
 def _stem(result: Result) -> str:
     """``SET/STUDENT-CODE``. The code parts names that a file system would confuse."""
     name = re.sub(r'[\\/:*?"<>|\x00-\x1f]|^\.', "_", result.student)[:50]
+    name = os.fsdecode(name.encode())  # UTF-8 on disk, whatever the locale
     return f"{result.set}/{name}-{results.digest(result.student)[:6]}"
 
 
@@ -163,16 +168,11 @@ def _safe(text: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
-def _write(path: Path, text: str, backups: Path | None = None) -> None:
-    """Replace a file in one step, first copying a different one into ``backups``."""
+def _write(path: Path, text: str) -> None:
+    """Replace a file in one step, so that an interruption cannot leave half of it."""
     data = text.encode(errors="replace")
-    before = path.read_bytes() if path.exists() else None
-    if before == data:
+    if path.exists() and path.read_bytes() == data:
         return
-    if backups and before is not None:
-        backups.mkdir(exist_ok=True)
-        stamp = time.strftime("%Y-%m-%d-%H%M%S"), results.digest(before.hex())[:6]
-        (backups / f"{path.stem}-{'-'.join(stamp)}{path.suffix}").write_bytes(before)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{os.getpid()}.tmp")
     try:
@@ -180,3 +180,16 @@ def _write(path: Path, text: str, backups: Path | None = None) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _write_with_backups(path: Path, text: str) -> None:
+    """Replace a file, and keep a dated copy of the old version and of the new."""
+    folder = path.parent / "backups"
+    folder.mkdir(exist_ok=True)
+    old = [path.read_bytes()] if path.exists() else []
+    for data in [*old, text.encode(errors="replace")]:
+        ending = f"{results.digest(data.hex())[:12]}{path.suffix}"
+        if not any(folder.glob(f"*-{ending}")):
+            name = f"{path.stem}-{time.strftime('%Y-%m-%d-%H%M%S')}-{ending}"
+            (folder / name).write_bytes(data)
+    _write(path, text)

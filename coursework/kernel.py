@@ -3,9 +3,11 @@
 This guards against accidents. It is not a sandbox: the code has the user's rights.
 """
 
+import base64
 import contextlib
 import os
 import queue
+import re
 import subprocess
 import tempfile
 import time
@@ -26,6 +28,10 @@ _MOST_TIMEOUTS = 5
 _MOST_TEXT = 5000
 _MOST_OUTPUTS = 12
 _SECONDS_TO_STOP = 5.0
+_NAMESPACES = (
+    'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+)
+_SVG = re.compile("<svg.*?</svg>", re.DOTALL)
 
 
 @dataclass
@@ -170,8 +176,20 @@ def _record(outputs: list[Output], kind: str, content: dict[str, Any]) -> None:
         outputs.append(Output("text", _shortened(content["text"])))
     elif "image/png" in data:
         outputs.append(Output("image/png", str(data["image/png"])))
+    elif drawings := _SVG.findall(
+        f"{data.get('text/html')}{data.get('image/svg+xml')}"
+    ):
+        outputs += map(_picture, drawings[:_MOST_OUTPUTS])
     elif "text/plain" in data:
         outputs.append(Output("text", _shortened(f"{data['text/plain']}\n")))
+
+
+def _picture(svg: str) -> Output:
+    """Inline SVG, such as ``hhsis.book.show`` makes, as an image that stands alone."""
+    if "xmlns=" not in svg:
+        svg = svg.replace("<svg", f"<svg {_NAMESPACES}", 1)
+    data = svg.replace("var(--hh-paper)", "white").encode(errors="replace")
+    return Output("image/svg+xml", base64.b64encode(data).decode())
 
 
 def _shortened(text: str) -> str:

@@ -29,7 +29,7 @@ def mark(
                 part.verdict = "The visible checks failed."
                 if outcome.ok:
                     outcome = python.run_hidden(sources[part.id])
-                    part.verdict = "The visible checks passed, but a hidden one failed."
+                    part.verdict = "It passed here, but failed with other parameters."
                 if outcome.ok:
                     part.earned, part.verdict = part.points, "All checks passed."
             if outcome.trouble:

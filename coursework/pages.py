@@ -1,5 +1,6 @@
 """A feedback page for each student, and a page of written answers for the marker."""
 
+import os
 import re
 from html import escape
 from pathlib import Path
@@ -46,22 +47,30 @@ def answers(problem_set: ProblemSet, results: list[tuple[Result, str]]) -> str:
         f"<h1>Written answers: {escape(problem_set.name)}</h1>",
         '<p class="notes">This page holds model answers. It is not for students.</p>',
     ]
-    for before, cell in zip(problem_set.cells, problem_set.cells[1:]):
-        if cell.role != "written":
-            continue
-        body.append(f"<h2>{escape(cell.id)}, out of {cell.points:g}</h2>")
-        if before.role == "prompt":
-            body.append(typeset.markdown(re.sub("(?m)^#+ ", "### ", before.handout)))
-        body.append(f'<div class="mark full">{typeset.markdown(cell.source)}</div>')
-        for result, address in results:
-            for part in result.parts:
-                if part.id == cell.id and part.text:
-                    link = f"{quote(address)}#{quote(cell.id)}"
-                    body.append(
-                        f'<h3><a href="{link}">{escape(result.student)}</a></h3>'
-                    )
-                    body.append(_answer(part))
+    question = ""
+    for cell in problem_set.cells:
+        if cell.role == "prompt":
+            question = re.sub("(?m)^#+ ", "### ", cell.handout)
+        elif cell.role == "written":
+            body += [
+                f"<h2>{escape(cell.id)}, out of {cell.points:g}</h2>",
+                typeset.markdown(question),
+                f'<div class="mark full">{typeset.markdown(cell.source)}</div>',
+                *(_reply(result, cell.id, address) for result, address in results),
+            ]
     return _page(f"Written answers: {problem_set.name}", "\n".join(body))
+
+
+def _reply(result: Result, name: str, address: str) -> str:
+    """A student's answer, after what their code showed for the same question."""
+    shown: list[Output] = []
+    for part in result.parts:
+        if part.id == name and part.text:
+            link = f"{quote(os.fsencode(address))}#{quote(name)}"
+            heading = f'<h3><a href="{link}">{escape(result.student)}</a></h3>'
+            return heading + "".join(map(_output, shown)) + _answer(part)
+        shown = [] if part.role == "prompt" else shown + part.outputs
+    return ""
 
 
 def _page(title: str, body: str) -> str:
@@ -118,7 +127,7 @@ def _verdict(part: Part, entry: Entry) -> str:
 
 
 def _output(output: Output) -> str:
-    if output.kind in ("image/png", "image/jpeg"):
+    if output.kind in ("image/png", "image/jpeg", "image/svg+xml"):
         data = re.sub(r"[^A-Za-z0-9+/=]", "", output.data)
         return f'<img alt="A figure" src="data:{output.kind};base64,{data}">'
     text = re.sub(r"\x1b\[[0-9;]*[A-Za-z]", "", output.data)

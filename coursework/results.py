@@ -57,6 +57,11 @@ class Result:
         """Everything that the instructor should be told."""
         return self.file_notes + self.run_notes
 
+    @property
+    def automatic(self) -> float:
+        """The points earned without an instructor."""
+        return sum(part.earned or 0 for part in self.parts)
+
     def graded(self) -> list[tuple[Part, str]]:
         """Each part that carries points, with a fingerprint of the work it marks."""
         found, work = [], []

@@ -106,5 +106,11 @@ def _decode(data: bytes, path: Path) -> tuple[str, bool]:
     try:
         text, guessed = data.decode(encoding), False
     except UnicodeDecodeError:
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        # Keep whatever is UTF-8, in case only a pasted comment is not.
+        text, guessed = data.decode(errors="surrogateescape"), True
+        text = re.sub("[\udc80-\udcff]", _windows_letter, text)
     return re.sub("[\ufeff\u200b\x1a\0]", "", text), guessed
+
+
+def _windows_letter(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")

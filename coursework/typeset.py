@@ -20,7 +20,8 @@ _ATTRIBUTES = re.compile(
 
 
 def plain(text: str) -> str:
-    """A student's text, character for character, with its mathematics typeset."""
+    """A student's text as it was typed, with only its mathematics typeset."""
+    text = re.sub(r"\n*\$\$\n*", "$$", text)  # a displayed formula brings its own space
     pieces, end = [], 0
     for match in _MATHS.finditer(text):
         pieces += [html.escape(text[end : match.start()]), _maths(match)]

@@ -6,6 +6,7 @@ They vouch for the numbers in the checks, and show that no check insists on a me
 import itertools
 from collections import Counter
 
+import networkx as nx
 import numpy as np
 from scipy import integrate, linalg, optimize, stats
 
@@ -154,16 +155,10 @@ def epidemic_chance(b, gamma, p, imported):
     return 1 - ends**imported
 
 
-def useful_share(k, n, L):
-    return np.mean(
-        [
-            person >= k[(home + r) % len(k)]
-            for home in np.repeat(range(len(k)), k)
-            for r in range(-L, L + 1)
-            for person in range(n)
-            if r
-        ]
-    )
+def group_sizes(vaccinated, L):
+    ring = nx.circulant_graph(len(vaccinated), range(1, L + 1))
+    ring.remove_nodes_from(np.flatnonzero(vaccinated))
+    return [len(group) for group in nx.connected_components(ring)]
 
 
 def linked_threshold(kinds, w, gamma):

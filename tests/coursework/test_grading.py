@@ -1,8 +1,10 @@
 """Submissions good, bad and broken, run in real kernels."""
 
+import base64
 import json
 import re
 import unicodedata
+from xml.etree import ElementTree
 
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -35,7 +37,7 @@ def test_a_corrected_source_regrades(course):
     course.grade()
     assert course.marks() == {"Ann": "3"}
     course.revise("a", 'assert double(1) == 2, "Try adding."')
-    course.grade()
+    assert "Ann, toy: regraded: the automatic total went from 3 to 5" in course.grade()
     assert course.marks() == {"Ann": "5"}
 
 
@@ -180,7 +182,7 @@ def test_feedback_gives_hints_but_no_hidden_check(course):
     course.grade()
     assert course.marks() == {"Ann": "0", "Bob": "3"}
     assert "got 1" in course.feedback("Ann")
-    assert "a hidden one failed" in course.feedback("Ann")
+    assert "failed with other parameters" in course.feedback("Ann")
     assert "AssertionError: Try adding." in course.feedback("Bob")
     for student in ("Ann", "Bob"):
         secrets = r"43210\b|86420\b|12321\b|secret|x \+ x|model answer|Rubric"
@@ -201,6 +203,21 @@ def test_a_students_text_stays_text(course):
         assert "&lt;script&gt;f()&lt;/script&gt;&lt;img src=x&gt; [link]" in page
         assert "<msup><mi>x</mi><mn>2</mn></msup>" in page
     assert "Rubric" in answers
+
+
+def test_figures_and_pasted_pictures_are_shown(course):
+    notebook = course.notebook(c="![my working](attachment:photo.png)")
+    notebook.cells[-1].attachments = {"photo.png": {"image/png": 'AAAA"<'}}
+    draw = "from hhsis.book import axes, show\naxes().plot([1, 2]); show('A', 'B')"
+    notebook.cells.insert(-1, new_code_cell(f"{draw}\naxes().plot([2, 1])"))
+    course.hand_in("Ann", notebook)
+    course.grade()
+    answers = (course.book / "answers" / "toy.html").read_text(encoding="utf-8")
+    for page in (course.feedback("Ann"), answers):
+        kinds = re.findall(r'src="data:image/(\w+)[^"<>]*">', page)
+        assert kinds == ["svg", "png", "png"]
+    drawing = base64.b64decode(re.findall('xml;base64,(.*?)"', answers)[0])
+    assert ElementTree.fromstring(drawing).tag == "{http://www.w3.org/2000/svg}svg"
 
 
 def test_unsafe_places_are_refused(course, tmp_path):

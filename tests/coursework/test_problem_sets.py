@@ -75,7 +75,11 @@ MISTAKES = {
         (" if b > gamma else 0.0", ""),
         ("1 - (1 - s) ** imported", "s * imported"),
     ],
-    "ps3-5a": [("2 * L * n", "2 * L"), ("range(1, L + 1)", "[L]")],
+    "ps3-5a": [
+        ("gaps > L", "gaps >= L"),
+        ("return [len(places)]", "return []"),
+        ("len(vaccinated)", "2 * len(vaccinated)"),
+    ],
     "ps4-1b": [("d**2 * H", "d * H"), ("w, 1, gamma", "w, 1")],
     "ps4-2a": [("K = travel *", "K = travel.T *"), ("[:, leading]", "[leading]")],
     "ps4-3a": [("before / after", "after / before"), (", rule=rule", "")],

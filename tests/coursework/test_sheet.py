@@ -96,7 +96,7 @@ def test_whatever_is_replaced_is_backed_up(marked):
     (marked.book / gradebook.MARKS).write_bytes(b"typed in the wrong file")
     marked.grade()
     backups = {path.read_bytes() for path in marked.book.glob("backups/*")}
-    assert backups == {typed, b"typed in the wrong file"}
+    assert backups > {typed, b"typed in the wrong file", marked.sheet.read_bytes()}
     marked.sheet.rename(marked.sheet.with_suffix(".xlsx"))
     assert "was missing" in marked.grade()
     assert "marking-sheet.xlsx is not read" in marked.grade()
