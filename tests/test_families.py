@@ -109,6 +109,13 @@ def test_the_level_rises_linearly_from_the_threshold(family):
     assert near == approx(1e4 * nearer, rel=1e-3)
 
 
+@given(any_family, st.floats(-13, -9))
+def test_the_solver_converges_a_hair_above_the_threshold(family, exponent):
+    family = replace(family, b=np.add(family.b, 0.01))
+    near = replace(family, b=families.threshold(family) * (1 + 10**exponent))
+    assert 0 < families.steady_state(near).f < 1e-8
+
+
 @pytest.mark.parametrize("adult_rate", [0.0, 0.5, 1.0, 4.0])
 def test_types_that_never_meet_are_separate_populations(adult_rate):
     state = families.steady_state(Family(2, 2, 0.0, [[adult_rate, 0], [0, 2]]))
