@@ -1,6 +1,5 @@
 """CSV files, as spreadsheets open and save them."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from coursework import CourseworkError
+from hhsis._encoding import unicode_encoding
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # A spreadsheet that expects the other separator starts a new cell after each of these.
@@ -94,17 +94,8 @@ def _decode(data: bytes, path: Path) -> tuple[str, bool]:
     """The text, and whether its encoding had to be guessed."""
     if data.startswith(_WORKBOOKS):
         raise CourseworkError(f"{path} is a workbook: open it and save it as CSV")
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data.count(0) > len(data) / 8:  # UTF-16 pads each Latin letter with a zero
-        first = data[::2].count(0) > data[1::2].count(0)
-        encoding = "utf-16-be" if first else "utf-16-le"
-    else:
-        encoding = "utf-8"
     try:
-        text, guessed = data.decode(encoding), False
+        text, guessed = data.decode(unicode_encoding(data)), False
     except UnicodeDecodeError:
         # Keep whatever is UTF-8, in case only a pasted comment is not.
         text, guessed = data.decode(errors="surrogateescape"), True

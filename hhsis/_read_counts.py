@@ -1,6 +1,5 @@
 """Read a survey's table from a text file, as people and spreadsheets save it."""
 
-import codecs
 import csv
 import os
 import re
@@ -8,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hhsis._counts import COLUMNS, Counts, Row, tally
+from hhsis._encoding import unicode_encoding
 
 _DELIMITERS = ",;\t| "
 _NOT_TEXT = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx, .ods and .numbers; .xls
@@ -55,17 +55,8 @@ def _decode(data: bytes, name: str) -> str:
             f"{name} is a workbook or an archive, not a text table: "
             "open it in your spreadsheet program and save it as CSV"
         )
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif data.count(0) > len(data) / 8:  # UTF-16 pads each Latin letter with a zero
-        first = data[::2].count(0) > data[1::2].count(0)
-        encoding = "utf-16-be" if first else "utf-16-le"
-    else:
-        encoding = "utf-8"
     try:
-        text = data.decode(encoding)
+        text = data.decode(unicode_encoding(data))
     except UnicodeDecodeError:
         # Headers and digits are the same in every code page, so a wrong guess can
         # garble only the columns that are ignored.
