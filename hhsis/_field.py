@@ -48,9 +48,10 @@ def self_consistent_vector(
     """
 
     def differences(x: Floats) -> Floats:
-        steps = np.diag(1e-5 * np.maximum(x, 1e-100))
-        slopes = [(response(x + d) - response(x - d * (x > 0))) for d in steps]
-        return np.column_stack(slopes) / (steps.diagonal() * (1 + (x > 0)))
+        """Wide differences: near the threshold, narrow ones drown in rounding."""
+        d = 0.01 * np.maximum(x, 1e-100)
+        rises = [response(x + s) - response((x - s).clip(0)) for s in np.diag(d)]
+        return np.column_stack(rises) / (d + np.minimum(d, x))
 
     slope = jacobian or differences
     x = np.ones(size)

@@ -184,15 +184,7 @@ def steady_state(family: Family) -> FamilyState:
     def response(f: Floats) -> Floats:
         return np.minimum(grid.k @ distribution(f) / np.maximum(grid.n, 1), 1.0)
 
-    def slopes(f: Floats) -> Floats:
-        """Wide differences: near the threshold, narrow ones drown in rounding."""
-        d = 0.01 * np.maximum(f, 1e-100)
-        rises = [
-            response(f + step) - response((f - step).clip(0)) for step in np.diag(d)
-        ]
-        return np.column_stack(rises) / (d + np.minimum(d, f))
-
-    f = self_consistent_vector(response, 2, slopes) if endemic else np.zeros(2)
+    f = self_consistent_vector(response, 2) if endemic else np.zeros(2)
     P = distribution(f).reshape(grid.n + 1)
     return FamilyState(float(grid.n @ f / grid.n.sum()), float(f[0]), float(f[1]), P)
 
