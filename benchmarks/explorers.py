@@ -19,7 +19,7 @@ from hhsis.book import Explorer
 CHAPTERS = sorted(Path("chapters").glob("[0-9]*.ipynb"))
 
 # Every position of every control, timed through the script and the layout after it.
-REDRAWS = """figure => [...figure.querySelectorAll("input, select")].flatMap(control => {
+REDRAWS = """figure => [...figure.querySelectorAll("input,select")].flatMap(control => {
     const start = control.value, times = [];
     for (let j = 0; j <= (control.max ?? control.length - 1); j++) {
         const before = performance.now();

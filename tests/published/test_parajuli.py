@@ -48,7 +48,7 @@ def test_the_closed_forms(rates):
 
 
 @every_column
-def test_the_totals_are_the_mean_infected_just_short_of_equilibrium(rates):
+def test_the_totals_are_a_little_below_the_mean_number_infected(rates):
     *_, infected, recovered = TABLES[rates]
     assert 0 < scf.steady_state(pair(*rates)).moment(1) - infected < 0.02
     assert recovered == approx(rates[2] * infected, abs=0.001)
