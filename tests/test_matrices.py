@@ -52,6 +52,17 @@ def test_the_error_is_of_the_next_order(rule, order):
     assert np.log2(errors[0] / errors[1]) == approx(order + 1, abs=0.05)
 
 
+@pytest.mark.parametrize("n", [1, 2, 3, 7])
+def test_the_entries_of_W_and_B_under_the_pairwise_rule(n):
+    model, k = Model(n, 0.3, 1.0, gamma=0.7), np.arange(1, n + 1)
+    up, down = 0.3 * k * (n - k), 0.7 * k
+    W = np.diag(down[1:], 1) - np.diag(down + up) + np.diag(up[:-1], -1)
+    B = np.diag((n - k)[:-1], -1) - np.diag(n - k)
+    B[0] -= n
+    assert matrices.W(model) == approx(W)
+    assert matrices.B(model) == approx(B)
+
+
 def test_the_series_works_where_its_terms_alone_would_overflow():
     model = above_threshold(Model(200, 0.2, 1.0), 1e-3)
     assert matrices.near_threshold(model, 3) == approx(scf.steady_state(model).f)
