@@ -89,7 +89,7 @@ def _integrate(
     """Solve dy/dt = rhs(y) from y0 at t[0]; the result has shape (len(t), len(y0)).
 
     LSODA turns to an implicit method when the rates are stiff. ``scale`` is the size
-    of the seed of infection, which sets the absolute tolerance. ``bands`` gives a
+    of the initial infection, which sets the absolute tolerance. ``bands`` gives a
     tridiagonal stand-in for the Jacobian, as rows: upper, main and lower diagonal.
     """
     if len(t) == 1:

@@ -68,6 +68,15 @@ def test_stiff_and_long_runs_end_at_the_steady_state(model, t_max):
     assert path.P[-1] == approx(scf.steady_state(model).P, abs=1e-9)
 
 
+@pytest.mark.parametrize("rule", ["pairwise", "frequency", "flat", "serial"])
+@pytest.mark.parametrize("R", [0.7, 1.2, 20])
+def test_the_mildest_and_the_worst_start_end_together(rule, R):
+    model = Model(5, 0.4, R * scf.threshold(Model(5, 0.4, 1.0, rule=rule)), rule=rule)
+    for start in (seeded(5, 1e-6), np.eye(6)[5]):
+        end = dynamics.trajectory(model, start, [0, 1e5]).P[-1]
+        assert end == approx(scf.steady_state(model).P, abs=1e-9)
+
+
 def test_the_disease_free_state_stays_put():
     assert not dynamics.trajectory(Model(2, 1, 5), [1, 0, 0], [0, 1, 1000]).f.any()
 
