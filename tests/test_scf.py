@@ -129,6 +129,21 @@ def test_the_solver_needs_few_passes_over_the_household(n, monkeypatch):
     assert 3 < len(passes) < 25
 
 
+@pytest.mark.parametrize("stages", [2, 8])
+def test_a_couples_person_time_is_the_same_when_illness_has_stages(stages):
+    """A state is the stages that each partner has still to go; (0, 0) is the end."""
+    states = list(itertools.product(range(stages + 1), repeat=2))
+    Q = np.zeros((len(states), len(states)))
+    for (row, state), j in itertools.product(enumerate(states), (0, 1)):
+        after = list(state)
+        after[j], rate = (state[j] - 1, stages) if state[j] else (stages, 1.0)
+        Q[row, states.index(tuple(after))] += rate
+        Q[row, row] -= rate
+    to_come = np.linalg.solve(-Q[1:, 1:], np.count_nonzero(states[1:], axis=1))
+    H = 1 / scf.threshold(Model(2, 1.0, 1.0))
+    assert to_come[states.index((stages, 0)) - 1] == approx(H)
+
+
 def test_households_that_nothing_can_enter():
     model = Model(3, 1.0, 1e8, rule=reference.sealed)
     assert scf.threshold(model) == np.inf
