@@ -78,7 +78,10 @@ def cobweb(path: ArrayLike) -> tuple[Floats, Floats]:
     >>> cobweb([0.1, 0.2])
     (array([0.1, 0.1, 0.2]), array([0.1, 0.2, 0.2]))
     """
-    corners = np.repeat(_checks.array("path", path, -math.inf), 2)
+    states = _checks.array("path", path, -math.inf)
+    if states.ndim != 1:
+        raise ValueError(f"path must be one list of states, not shape {states.shape}")
+    corners = np.repeat(states, 2)
     return corners[:-1], corners[1:]
 
 

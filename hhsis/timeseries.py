@@ -39,7 +39,8 @@ def autocorrelation(x: ArrayLike, lags: int) -> Floats:
         raise ValueError(f"x must vary, but every value is {series[0]:g}")
     # Padding with zeros stops the Fourier transform from wrapping the series round.
     padded = 1 << (len(series) + lags).bit_length()
-    power = np.abs(np.fft.rfft(series - series.mean(), padded)) ** 2
+    departures = (series - series.mean()) / np.ptp(series)  # safe to square
+    power = np.abs(np.fft.rfft(departures, padded)) ** 2
     covariance = np.fft.irfft(power)[: lags + 1]
     return covariance / covariance[0]
 

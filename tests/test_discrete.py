@@ -110,3 +110,5 @@ def test_the_other_functions_check_their_arguments():
         discrete.largest_beta(2)
     with pytest.raises(ValueError, match=r"^path must"):
         discrete.cobweb([0.1, math.nan])
+    with pytest.raises(ValueError, match=r"^path must be one list"):
+        discrete.cobweb([[0.1, 0.2], [0.3, 0.4]])

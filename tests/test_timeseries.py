@@ -24,6 +24,12 @@ def test_autocorrelation_decays_geometrically():
     assert found == pytest.approx(0.8 ** np.arange(11), abs=0.025)
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_autocorrelation_does_not_depend_on_the_unit(unit):
+    x = remembering(64, 3)
+    assert autocorrelation(unit * x, 5) == pytest.approx(autocorrelation(x, 5))
+
+
 def test_autocorrelation_equals_the_direct_sum():
     x = remembering(64, 3)
     x -= x.mean()
