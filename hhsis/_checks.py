@@ -88,5 +88,5 @@ def times(name: str, values: ArrayLike) -> Floats:
 def instance(name: str, value: object, *kinds: type) -> None:
     """Refuse a value that is none of the given kinds."""
     if not isinstance(value, kinds):
-        allowed = " or ".join(kind.__name__ for kind in kinds)
+        allowed = " or ".join(dict.fromkeys(kind.__name__ for kind in kinds))
         raise TypeError(f"{name} must be a {allowed}, not {value!r}")

@@ -61,7 +61,8 @@ class Ensemble(_Replicates):
     def level(self, after: float) -> tuple[float, float]:
         """The mean fraction infected from time ``after`` on, and its standard error.
 
-        The error comes from the scatter between runs, which are independent.
+        The error comes from the scatter between runs, which are independent. A run
+        counts as 0 once it has died out.
         """
         means = self._late_means(after) / self.population
         return float(means.mean()), float(_standard_error(means, axis=0))
@@ -139,12 +140,13 @@ def sweep(
     >>> scan.level(after=20)[0].round(2)
     array([0.58, 0.62])
     """
+    _checks.instance("model", model, Model, Mixture)
     of_model, of_contacts = _parameters(model), _parameters(contacts)
     if parameter not in of_model + of_contacts:
         raise ValueError(
             f"parameter must be one of {of_model + of_contacts}, not {parameter!r}"
         )
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not np.iterable(values):
         raise TypeError(f"values must be a list, not {values!r}")
     if not (values := list(values)):
         raise ValueError("values must hold at least one value")

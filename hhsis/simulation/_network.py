@@ -1,5 +1,6 @@
 """Contacts along the links of a graph."""
 
+import reprlib
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
@@ -139,12 +140,14 @@ def _from_pairs(pairs: Any, nodes: Iterable[Hashable] | None) -> _Reading:
             labels, ends = np.unique(pairs, return_inverse=True)
             return labels.tolist(), ends.reshape(-1, 2), False
         pairs = pairs.tolist()
-    if isinstance(pairs, str) or not isinstance(pairs, Iterable):
-        raise TypeError(f"{wanted}, not {pairs!r}")
+    if isinstance(pairs, str | dict) or not isinstance(pairs, Iterable):
+        raise TypeError(f"{wanted}, not {reprlib.repr(pairs)}")
+    if not (nodes is None or isinstance(nodes, Iterable)):
+        raise TypeError(f"nodes must be a list of labels, not {nodes!r}")
     pairs = list(pairs)
     for pair in pairs:
         is_pair = isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2
-        if not is_pair or any(end != end for end in pair):  # NaN is no label
+        if not is_pair or not all(map(_is_label, pair)):
             raise ValueError(f"{wanted}, but it holds {pair!r}")
     if nodes is None:
         nodes = dict.fromkeys(end for pair in pairs for end in pair)
@@ -154,6 +157,10 @@ def _from_pairs(pairs: Any, nodes: Iterable[Hashable] | None) -> _Reading:
             nodes = list(nodes)
     order = tuple(nodes)
     return order, _positions(pairs, order), False
+
+
+def _is_label(end: object) -> bool:
+    return isinstance(end, Hashable) and end == end  # NaN is not equal to itself
 
 
 def _positions(pairs: Iterable[Any], labels: Sequence[Hashable]) -> Integers:

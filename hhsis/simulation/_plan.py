@@ -73,12 +73,12 @@ def make(
 ) -> Plan:
     """Check the arguments that every kind of run shares."""
     _checks.instance("contacts", contacts, RandomMixing, Ring, Network)
-    _checks.instance("final_state", final_state, bool)
+    _checks.instance("final_state", final_state, bool, np.bool_)
     models, numbers = _households(model, contacts)
     t_max, dt = _checks.number("t_max", t_max), _checks.number("dt", dt, above=True)
     people = sum(kind.n * number for kind, number in zip(models, numbers))
 
-    by_name = record is not None or final_state or memory or np.ndim(initial) > 0
+    by_name = record is not None or final_state or memory or np.iterable(initial)
     countable = isinstance(contacts, RandomMixing) and not by_name
     if people > (limit := MOST_COUNTED if countable else MOST_LISTED):
         raise ValueError(
@@ -174,7 +174,7 @@ def _households(
 def _initial(
     initial: Any, models: list[Model], numbers: tuple[int, ...], people: int
 ) -> int | Integers:
-    if np.ndim(initial) == 0:
+    if not np.iterable(initial):
         fraction = _checks.number("initial, a fraction of people,", initial, 0, 1)
         return max(round(fraction * people), int(fraction > 0))
     counts = _whole_numbers("initial", initial, max(kind.n for kind in models))
@@ -192,7 +192,10 @@ def _initial(
 
 
 def _whole_numbers(name: str, values: ArrayLike, high: int) -> Integers:
-    x = np.asarray(values)
+    try:
+        x = np.asarray(values)
+    except ValueError:  # lists of different lengths
+        x = np.asarray(None)
     if x.ndim != 1 or x.dtype.kind not in ("iuf" if name == "record" else "iufb"):
         raise TypeError(f"{name} must be a list of whole numbers, not {values!r}")
     fine = (x >= 0) & (x <= high)

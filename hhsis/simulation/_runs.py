@@ -65,9 +65,10 @@ def simulate(
         When to stop.
     initial
         The fraction of people infected at the start, chosen at random (the nearest
-        whole number, but at least one unless it is 0). Or each household's count.
+        whole number, but at least one unless it is 0). So 1 means everybody. Or an
+        array of each household's count.
     dt
-        The time between records. It has no effect on accuracy.
+        The time between records. It changes which run a seed gives, but not accuracy.
     rng
         A seed or a NumPy ``Generator``. The same call and seed give the same run.
     record
@@ -113,7 +114,8 @@ def simulate_surviving(
     the last ``memory`` records, whichever is longer. When the infection dies out it
     jumps to one of them. As t_max and memory grow, time averages tend to
     quasi-stationary means, and the time per restart to the mean time to extinction.
-    The other arguments are those of :func:`simulate`.
+    The start is forgotten only as the store is renewed, so let t_max / dt be many times
+    ``memory``, above all below the threshold. For the rest, see :func:`simulate`.
 
     >>> from hhsis import Model, RandomMixing
     >>> model = Model(n=3, w=0.2, b=1.0)

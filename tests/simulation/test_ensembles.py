@@ -109,7 +109,7 @@ def test_the_bar_shows_in_a_terminal_but_not_in_the_build(
         ({"runs": 10**9}, "limit"),
         ({"parameter": "beta"}, "'gamma'"),
         ({"values": []}, "values"),
-        ({"values": 3}, "values"),
+        ({"values": np.array(3)}, "values"),
         ({"values": [1, -1]}, "b must"),
         ({"executor": 4}, "executor"),
     ],

@@ -73,6 +73,9 @@ def test_weights_draw_a_warning_and_change_nothing(form):
         ([(0, np.nan)], None, "nan"),
         ([(0, 1)], [0], "not in nodes"),
         ([(0, 1)], [0, 1, 1], "twice"),
+        ([([0], 1)], None, "pairs"),
+        ({(0, 1): 3.0}, None, "pairs"),
+        ([(0, 1)], 5, "nodes must"),
         ("edges.csv", None, "edges.csv"),
     ],
 )

@@ -197,6 +197,7 @@ def test_too_much_is_refused_without_allocating(contacts, options, message):
         ("initial", [0, 0, 0, 0, 4]),
         ("initial", [0, 0, 0, 0, 0.5]),
         ("initial", [0, 0, 0, 0, np.nan]),
+        ("initial", [[1], [1, 2]]),
         ("record", [5]),
         ("record", [-1]),
         ("record", 2),
