@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 from scipy.integrate import solve_ivp
 
 from hhsis import Model, RandomMixing, dynamics, ensemble, mixed, scf, simulate, sweep
@@ -178,6 +179,19 @@ def test_simulated_levels_by_size():
         homes = run.final[run.sizes == n] / n
         # Homes are coupled through the field, which nearly doubles the error.
         assert abs(homes.mean() - level) < 4 * 2 * homes.std() / np.sqrt(len(homes))
+
+
+def test_an_ensemble_states_its_error_honestly():
+    """Scatter between seeds over stated variance is F(199, 800): level 0.001."""
+    start = mixed.steady_state(BRITAIN).f
+    levels, errors = np.transpose(
+        [
+            ensemble(BRITAIN, RandomMixing(500), 5, 20, start, rng=seed).level(10)
+            for seed in range(200)
+        ]
+    )
+    low, high = stats.f.interval(0.999, 199, 800)
+    assert low < levels.var(ddof=1) / np.mean(errors**2) < high
 
 
 def test_a_sweep_varies_a_town():
