@@ -174,6 +174,21 @@ def test_no_plan_beats_largest_first_under_the_pairwise_rule(sizes):
     )
 
 
+def test_under_the_frequency_rule_the_ceiling_passes_over_better_doses():
+    def gains(n):
+        """What the first, second, ... dose takes off the weight of a home of n."""
+        home = Model(n, w=0.2, b=1.0, rule="frequency")
+        plans = [Vaccinated(home, j / n, "largest") for j in range(n + 1)]
+        return -np.diff([n * mixed.reproduction_number(plan) for plan in plans])
+
+    for n in range(2, 18):
+        assert 1.39 < gains(n)[0] < 1.55 and (np.diff(gains(n)) < 0).all()
+    town = Community(mixed.SIERRA_LEONE, w=0.2, b=1.0, rule="frequency")
+    plan = Vaccinated(town, control.critical_coverage(town, "largest"), "largest")
+    doses = 17 - np.flatnonzero(plan.unprotected[17]).max()
+    assert plan.unprotected[2][2] == 1 and gains(17)[doses - 1] < gains(2)[0]
+
+
 def test_the_edges():
     for strategy in STRATEGIES:
         assert control.critical_coverage(replace(BRITAIN, b=0.5), strategy) == 0
