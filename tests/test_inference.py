@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg, optimize, stats
 
-from hhsis import Model, inference, rules, scf
+from hhsis import Model, inference, mixed, rules, scf
 
 RULES = ["pairwise", "frequency", "flat", "serial"]
 MIXED = {1: [30, 12], 2: [31, 14, 6], 4: [12, 7, 5, 3, 2]}
@@ -122,6 +122,19 @@ def test_an_enormous_survey_returns_the_truth(n, w, b, rule):
     best = inference.fit({n: np.round(1e9 * P)}, rule)
     assert (best.w, best.b) == pytest.approx((w, b), rel=1e-4)
     assert best.expected()[n] / 1e9 == pytest.approx(P, abs=1e-6)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("sizes", [mixed.GREAT_BRITAIN, mixed.SIERRA_LEONE])
+def test_the_expected_table_of_a_community_returns_its_rates(sizes, rule):
+    """A snapshot gives the rates in units of γ, here 2."""
+    town = mixed.Community(sizes, w=0.3, b=1.8, gamma=2.0, rule=rule)
+    state = mixed.steady_state(town)
+    counts = {n: np.round(1e9 * share * state.P[n]) for n, share in town.sizes.items()}
+    best = inference.fit(counts, rule)
+    assert (best.w, best.b, best.f) == pytest.approx((0.15, 0.9, state.f), rel=1e-5)
+    for n, expected in best.expected().items():
+        assert expected / expected.sum() == pytest.approx(state.P[n], abs=1e-6)
 
 
 def test_recovers_the_rates_of_a_town_simulated_person_by_person():
