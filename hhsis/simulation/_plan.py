@@ -191,7 +191,7 @@ def _initial(
     return counts
 
 
-def _whole_numbers(name: str, values: ArrayLike, high: int) -> Integers:
+def _whole_numbers(name: str, values: Any, high: int) -> Integers:
     try:
         x = np.asarray(values)
     except ValueError:  # lists of different lengths
