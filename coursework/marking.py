@@ -29,7 +29,7 @@ def mark(
                 part.verdict = "The visible checks failed."
                 if outcome.ok:
                     outcome = python.run_hidden(sources[part.id])
-                    part.verdict = "It passed here, but failed with other parameters."
+                    part.verdict = "The check passed, but failed with other parameters."
                 if outcome.ok:
                     part.earned, part.verdict = part.points, "All checks passed."
             if outcome.trouble:
@@ -76,7 +76,7 @@ def _merge(
         text = theirs[name].text if name in theirs else None
         edited = text is None or text.split() != one.handout.split()
         if one.role == "written":
-            parts.append(_written(one, answers[name]))
+            parts.append(_written(one, answers[name], _attempted(parts, ours)))
         elif one.role == "code":
             parts.append(Part("code", name, text or ""))
         elif one.role == "check":
@@ -98,11 +98,25 @@ def _addition(cell: StudentCell, place: str) -> Part:
     return Part(role, f"a cell added below {place}", cell.text, _pictures([cell]))
 
 
-def _written(question: Cell, cells: list[StudentCell]) -> Part:
+def _attempted(parts: list[Part], ours: dict[str, Cell]) -> bool:
+    """Whether the student has written anything since the last question or marked part."""
+    for part in reversed(parts):
+        if part.role == "prompt" or part.points:
+            break
+        stub = ours[part.id].handout if part.id in ours else ""
+        theirs = part.role in ("code", "remark")
+        if theirs and part.text.split() not in ([], stub.split()):
+            return True
+    return False
+
+
+def _written(question: Cell, cells: list[StudentCell], attempted: bool) -> Part:
     texts = [cell.text.strip() for cell in cells]
     text = "\n\n".join(text for text in texts if text not in ("", question.handout))
     part = Part("written", question.id, text, _pictures(cells), question.points)
-    if not text:
+    if not text and attempted:  # a plot, say, or an answer typed into the question
+        part.verdict = "The answer's cell is blank, but there is work above it."
+    elif not text:
         part.earned, part.verdict = 0.0, "No answer was found."
     return part
 

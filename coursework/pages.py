@@ -65,10 +65,11 @@ def _reply(result: Result, name: str, address: str) -> str:
     """A student's answer, after what their code showed for the same question."""
     shown: list[Output] = []
     for part in result.parts:
-        if part.id == name and part.text:
+        if part.id == name and part.earned is None:
             link = f"{quote(os.fsencode(address))}#{quote(name)}"
             heading = f'<h3><a href="{link}">{escape(result.student)}</a></h3>'
-            return heading + "".join(map(_output, shown)) + _answer(part)
+            answer = _answer(part) if part.text else f"<p>{escape(part.verdict)}</p>"
+            return heading + "".join(map(_output, shown)) + answer
         shown = [] if part.role == "prompt" else shown + part.outputs
     return ""
 

@@ -8,7 +8,11 @@ from xml.etree.ElementTree import Element
 import mistune
 from latex2mathml.converter import convert_to_element
 
-_MATHS = re.compile(r"\$\$(.+?)\$\$|\$(?!\s)((?:[^$\n]|\n(?!\n))+?)\$", re.DOTALL)
+_MATHS = re.compile(
+    r"\$\$(.+?)\$\$|\$(?!\s)((?:[^$\n]|\n(?!\n))+?)\$"
+    r"|\\begin\{((?:align|equation)\*?)\}.+?\\end\{\3\}",  # Jupyter needs no dollars
+    re.DOTALL,
+)
 _TAGS = re.compile(
     "m(ath|row|i|n|o|text|space|sub|sup|subsup|frac|sqrt|root|over|under|underover"
     "|table|tr|td|style|padded|phantom)"
@@ -44,10 +48,10 @@ def markdown(text: str) -> str:
 
 
 def _maths(match: re.Match[str]) -> str:
-    latex = (match[1] or match[2]).replace("{aligned}", "{align*}")
+    latex = (match[1] or match[2] or match[0]).replace("{aligned}", "{align*}")
     try:
         return _rebuilt(
-            convert_to_element(latex, display="block" if match[1] else "inline")
+            convert_to_element(latex, display="inline" if match[2] else "block")
         )
     except Exception:  # the converter has no common class for its complaints
         return html.escape(match[0])

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from coursework import CourseworkError, gradebook, kernel
+from coursework import CourseworkError, gradebook, kernel, typeset
 from coursework.__main__ import ROOT, main
 
 WRONG = "def double(x): return 2"
@@ -30,6 +30,30 @@ def test_grading_again_runs_nothing_and_changes_nothing(course):
     assert "Running" not in course.grade()
     assert snapshot(course.book) == book
     assert snapshot(course.folder) == submitted
+
+
+def test_work_above_a_blank_answer_is_left_for_the_instructor(course):
+    notebook = course.notebook(c="YOUR ANSWER HERE")
+    course.hand_in("Blank", notebook)
+    notebook.cells.insert(-1, new_code_cell("print('an estimate of', 6 * 7)"))
+    course.hand_in("Coder", notebook)
+    course.hand_in("Inline", c="", c_question="Why? Because.")
+    course.grade()
+    assert course.marks("todo") == {"Blank": "0", "Coder": "1", "Inline": "1"}
+    answers = (course.book / "answers" / "toy.html").read_text(encoding="utf-8")
+    assert "an estimate of 42" in answers
+    assert "Blank" not in answers
+
+
+@pytest.mark.parametrize("dollars", ["", "$$"])
+@pytest.mark.parametrize("name", ["align", "align*", "equation"])
+def test_an_environment_is_typeset_with_or_without_dollars(name, dollars):
+    page = typeset.plain(
+        f"So {dollars}\\begin{{{name}}}\nx = 1\n\\end{{{name}}}{dollars}"
+    )
+    assert page.startswith('So <math display="block">')
+    assert page.endswith("</math>")
+    assert "<mi>x</mi>" in page
 
 
 def test_a_corrected_source_regrades(course):
