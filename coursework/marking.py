@@ -99,7 +99,7 @@ def _addition(cell: StudentCell, place: str) -> Part:
 
 
 def _attempted(parts: list[Part], ours: dict[str, Cell]) -> bool:
-    """Whether the student has written anything since the last question or marked part."""
+    """Whether the student wrote anything since the last question or marked part."""
     for part in reversed(parts):
         if part.role == "prompt" or part.points:
             break
