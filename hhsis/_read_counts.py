@@ -106,7 +106,7 @@ def _rows(lines: list[str], name: str) -> Iterator[Row]:
     """The rows of counts below the header."""
     start, delimiter, header = _header(lines, name)
     places = [header.index(column) for column in COLUMNS]
-    total = subtotal = 0.0
+    total = subtotal = sizes = 0.0
     for number, cells in enumerate(_split(lines[start:], delimiter), start + 1):
         where = f"{name}, row {number}"
         texts = [cells[j] if j < len(cells) else "" for j in places]
@@ -115,6 +115,11 @@ def _rows(lines: list[str], name: str) -> Iterator[Row]:
         if not any(texts) or tuple(map(_word, texts)) == COLUMNS:
             continue
         if any(_TOTAL.fullmatch(_word(cell)) for cell in cells):
+            if _NUMBER.fullmatch(texts[0]) and float(texts[0]) != sizes:
+                raise ValueError(
+                    f"{where} is marked as a total but has the size {texts[0]}: "
+                    "delete it if it is a total, and change its label if it is not"
+                )
             stated = texts[2] and _number(texts[2], f"{where}: the total", delimiter)
             if stated not in ("", total, subtotal):
                 raise ValueError(
@@ -130,6 +135,7 @@ def _rows(lines: list[str], name: str) -> Iterator[Row]:
             )
             yield where, size, infected, households
             total, subtotal = total + households, subtotal + households
+            sizes += size
 
 
 def _is_note(cells: list[str], texts: list[str]) -> bool:

@@ -108,6 +108,7 @@ def test_a_file_saved_by_numpy(tmp_path):
         ("3;1;2", "not '3;1;2'"),
         ('3,1,"2\n3,2,5', "quotation mark"),
         ("Total,,1300", "1300.*1304"),
+        ("3,1,1304,sum", "marked as a total"),
     ],
 )
 def test_a_bad_row_is_named(read, row, message):
