@@ -134,6 +134,18 @@ def test_fig_2_the_level_lies_a_little_below_the_mean_field(links):
     assert 0.85 * expected < level < expected
 
 
+def test_section_5_households_make_the_level_rise_six_times_as_steeply(links):
+    """The curve for n = 1, with rates divided by H and levels scaled by H / (n ℓ)."""
+    tally = Counter(Network(links).degrees)
+    H, length = their_f(4, 0.6, 1), 1 + 0.6 + 2 * 0.6**2 + 6 * 0.6**3
+    for b in 0.06, 0.12, 0.36:
+        fours = networks.steady_state(serial(b=b), tally).f
+        alone = networks.steady_state(serial(n=1, b=b * H), tally).f
+        assert fours == approx(alone * H / (4 * length))
+        assert fours > 20 * networks.steady_state(serial(n=1, b=b), tally).f
+    assert H**2 / (4 * length) == approx(6.3, abs=0.01)
+
+
 def test_the_scale_free_threshold_falls_with_size_but_is_not_zero(links):
     model, per_link = serial(), []
     for m in (200, 2000, 20_000):
