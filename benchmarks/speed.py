@@ -48,7 +48,7 @@ def beside_peers() -> bool:
         passed &= agree and met
         print(
             f"{name:14} {prepare.__name__:10} {ours / 1e6:9.1f} {peer / 1e6:9.3g} "
-            f"{ours / peer:8,.0f} {target or '':>7}  {level:.4f} {other:.4f}"
+            f"{ours / peer:8,.1f} {target or '':>7}  {level:.4f} {other:.4f}"
             f"{'' if agree else '  LEVELS DIFFER'}{'' if met else '  TARGET MISSED'}"
         )
     return passed
