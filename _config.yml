@@ -43,6 +43,8 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     autodoc_member_order: bysource
     autodoc_typehints: none
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []
       logo:
