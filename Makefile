@@ -12,7 +12,7 @@ book: .venv/.book
 	$(BIN)/jupyter-book build .
 
 lab: .venv/.book
-	$(BIN)/jupyter lab chapters/intro.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab chapters/intro.ipynb --ServerApp.root_dir=. $(if $(filter 0,$(shell id -u)),--allow-root)
 
 test: .venv/.dev .venv-instructor/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --nbval -n 2 --dist loadfile --ignore tests/coursework

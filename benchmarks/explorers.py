@@ -1,6 +1,6 @@
 """How fast the explorers redraw, on the built page and in a kernel.
 
-make book test && .venv/bin/python -m benchmarks.explorers
+make book lint && .venv/bin/python -m benchmarks.explorers
 """
 
 import contextlib
