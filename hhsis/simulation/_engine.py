@@ -109,14 +109,12 @@ class Engine:
         People are infected independently, and random ones are then added or removed
         to make the number exact. Nobody is favoured at either stage.
         """
-        from scipy.special import gammaln, xlog1py, xlogy
+        from hhsis._community import binomial  # loads SciPy
 
         cases, n, k = int(self.plan.initial), self.tables.size, self.tables.level
         p = cases / self.people
-        log_ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
-        binomial = np.exp(log_ways + xlogy(k, p) + xlog1py(n - k, -p))
-        kinds = zip(self.plan.numbers, np.split(binomial, self.tables.offsets[1:-1]))
-        counts = np.concatenate([rng.multinomial(m, P / P.sum()) for m, P in kinds])
+        kinds = zip(self.plan.numbers, self.sizes)
+        counts = np.concatenate([rng.multinomial(m, binomial(s, p)) for m, s in kinds])
         short = cases - int(counts @ k)
         eligible, change = (n - k, 1) if short > 0 else (k, -1)
         for part in self._slices(0, abs(short), len(k)):
