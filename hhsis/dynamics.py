@@ -11,10 +11,11 @@ from scipy.integrate import ODEintWarning, odeint
 from hhsis import _checks, household
 from hhsis._checks import Floats
 from hhsis.model import Model
+from hhsis.rules import Rates
 
 __all__ = ["Trajectory", "trajectory", "velocity"]
 
-# Beyond this size, factorising a full Jacobian costs more than the steps it saves.
+# With more states, factorising a full Jacobian costs more than the steps it saves.
 _LARGEST_DENSE = 100
 
 
@@ -41,7 +42,7 @@ def velocity(model: Model, P: ArrayLike) -> Floats:
     """
     _checks.instance("model", model, Model)
     P = _checks.probabilities("P", P, model.n + 1)
-    return household._drift(model, P, model.b * (np.arange(model.n + 1) @ P))
+    return household._drift(model.rates, P, model.b * (np.arange(model.n + 1) @ P))
 
 
 def trajectory(model: Model, P0: ArrayLike, t: ArrayLike) -> Trajectory:
@@ -58,24 +59,39 @@ def trajectory(model: Model, P0: ArrayLike, t: ArrayLike) -> Trajectory:
     start = _checks.probabilities("P0", P0, model.n + 1)
     times = _checks.times("t", t)
     k = np.arange(model.n + 1.0)
-    within, exposed, down = model.rates
-
-    def pressure(P: Floats) -> float:
-        return model.b * float(k @ P)
-
-    def bands(P: Floats) -> Floats:
-        """The three diagonals of M(f): the stiff part of the Jacobian."""
-        up = within + pressure(P) * exposed
-        return np.array([down, -up - down, up])
-
-    P = _integrate(
-        lambda P: household._drift(model, P, pressure(P)),
+    P = _follow_chain(
+        model.rates,
+        lambda P: model.b * float(k @ P),
         start,
         times,
         scale=float(k @ start) / model.n,
-        bands=bands if model.n > _LARGEST_DENSE else None,
-    ).clip(0)
+    )
     return Trajectory(times, P / P.sum(axis=1, keepdims=True))
+
+
+def _follow_chain(
+    rates: Rates,
+    pressure: Callable[[Floats], float],
+    start: Floats,
+    t: Floats,
+    *,
+    scale: float,
+) -> Floats:
+    """Solve dP/dt = M P for a birth-death chain whose pressure depends on P."""
+    within, exposed, down = rates
+
+    def bands(P: Floats) -> Floats:
+        """The three diagonals of M: the stiff part of the Jacobian."""
+        up = within + pressure(P) * exposed
+        return np.array([down, -up - down, up])
+
+    return _integrate(
+        lambda P: household._drift(rates, P, pressure(P)),
+        start,
+        t,
+        scale=scale,
+        bands=bands if len(start) > _LARGEST_DENSE else None,
+    ).clip(0)
 
 
 def _integrate(

@@ -10,6 +10,7 @@ import numpy as np
 from hhsis import _checks
 from hhsis._checks import Floats
 from hhsis.model import Model
+from hhsis.rules import Rates
 
 __all__ = ["distribution", "generator", "outbreak_person_time"]
 
@@ -57,9 +58,9 @@ def outbreak_person_time(model: Model) -> float:
         return float(np.exp(_log_response(model, 0.0)))
 
 
-def _drift(model: Model, P: Floats, pressure: float | Floats) -> Floats:
+def _drift(rates: Rates, P: Floats, pressure: float | Floats) -> Floats:
     """M P in O(n). P may be a stack of distributions, each with its own pressure."""
-    within, exposed, down = model.rates
+    within, exposed, down = rates
     up = within + np.asarray(pressure)[..., None] * exposed
     climbing = up[..., :-1] * P[..., :-1] - down[1:] * P[..., 1:]
     return -np.diff(climbing, prepend=0.0, append=0.0)

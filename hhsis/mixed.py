@@ -10,8 +10,6 @@ The functions take a :class:`Community`, any other :class:`~hhsis.model.Mixture`
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +19,7 @@ from hhsis._checks import Floats
 from hhsis._community import BySize, Community, Kinds, binomial
 from hhsis._field import self_consistent
 from hhsis.model import Mixture, Model
+from hhsis.rules import Rates
 
 __all__ = [
     "GREAT_BRITAIN",
@@ -135,22 +134,17 @@ def trajectory(
     sizes = np.array([model.n for model in kinds.models])
     within, exposed, down = np.hstack([model.rates for model in kinds.models])
     exposed = exposed * np.repeat(sizes, sizes + 1)
-    chain = cast(Model, SimpleNamespace(rates=(within, exposed, down)))
     cases = np.concatenate(
         [q * np.linspace(0, 1, n + 1) for n, q in zip(sizes, kinds.q)]
     )
 
-    def bands(P: Floats) -> Floats:
-        up = within + kinds.b * (cases @ P) * exposed
-        return np.array([down, -up - down, up])
-
-    path = dynamics._integrate(
-        lambda P: household._drift(chain, P, kinds.b * (cases @ P)),
+    path = dynamics._follow_chain(
+        Rates(within, exposed, down),
+        lambda P: kinds.b * (cases @ P),
         start,
         times,
         scale=float(cases @ start),
-        bands=bands if len(start) > dynamics._LARGEST_DENSE else None,
-    ).clip(0)
+    )
     parts = np.split(path, np.cumsum(sizes + 1)[:-1], axis=1)
     parts = [part / part.sum(axis=1, keepdims=True) for part in parts]
     P = kinds.by_size(parts)

@@ -155,7 +155,8 @@ def trajectory(
 
     def velocity(y: Floats) -> Floats:
         P = y.reshape(start.shape)
-        return household._drift(model, P, rate * net.neighbour_mean(P @ k)).ravel()
+        pressures = rate * net.neighbour_mean(P @ k)
+        return household._drift(model.rates, P, pressures).ravel()
 
     seed = float(_fraction(start) @ net.shares)
     y = _integrate(velocity, start.ravel(), times, scale=seed)
